@@ -1,0 +1,37 @@
+title: Omicron in China, re-run
+author: the omicron-china contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# papermill has executed the notebooks by the time they are rendered.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles: [chapters/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  recursive_update: true
+  config:
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    myst_dmath_allow_digits: false
+    autodoc_typehints: none
+    html_static_path: [chapters/_static]
+    html_css_files: [book.css]
+    html_copy_source: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false
+      launch_buttons: {}

@@ -1,0 +1,1 @@
+"""The command line, notebook execution, the scorecard and the plot style."""

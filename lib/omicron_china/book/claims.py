@@ -1,0 +1,99 @@
+"""The numbers and exhibits the papers publish, and the rule that gives a verdict."""
+
+import csv
+import functools
+import math
+from dataclasses import dataclass
+
+from omicron_china.book.text import number
+from omicron_china.inputs.bundled import DATA
+
+REPRODUCED, DIFFERS, REDRAWN, NOT_COMPUTED = "reproduced", "differs", "redrawn", "not computed"
+PAPERS = {
+    "cai": "Cai et al.",
+    "hu": "Hu et al.",
+    "chen": "Chen et al.",
+    "goldberg": "Goldberg et al.",
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of ``data/published/claims.csv``. What the paper does not give is NaN."""
+
+    id: str
+    paper: str
+    where: str
+    quantity: str
+    published: float
+    low: float
+    high: float
+    unit: str
+    tolerance: float
+    basis: str
+
+    def verdict(self, computed: float) -> str:
+        """Return the verdict on a computed value."""
+        if self.basis == REDRAWN:
+            return REDRAWN
+        # Rounding keeps a value exactly on the tolerance inside it.
+        return (
+            REPRODUCED if round(abs(computed - self.published), 12) <= self.tolerance else DIFFERS
+        )
+
+    @property
+    def printed(self) -> str:
+        """The published value, with its interval if it has one."""
+        interval = "" if math.isnan(self.low) else f" ({self.low:,.10g}–{self.high:,.10g})"
+        return f"{self.published:,.10g}{interval}"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A row of ``data/published/exhibits.csv``."""
+
+    id: str
+    where: str
+    shows: str
+    basis: str
+
+    @property
+    def label(self) -> str:
+        """The paper and its number for the exhibit, such as "Cai et al., Fig. 1"."""
+        return f"{paper_of(self.id)}, {self.where}"
+
+
+def paper_of(identifier: str) -> str:
+    """Return the paper that a claim or exhibit belongs to."""
+    return PAPERS[identifier.partition("_")[0]]
+
+
+def computed_text(value: float, low: float, high: float) -> str:
+    """Write a computed value, with its interval if it has one."""
+    middle = f"{value:,.0f}" if float(value).is_integer() else number(value, 4)
+    return middle if math.isnan(low) else f"{middle} ({number(low)}–{number(high)})"
+
+
+def published_rows(name: str) -> list[dict[str, str]]:
+    """Return the rows of a table in ``data/published``, without loading pandas."""
+    with (DATA / "published" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@functools.cache
+def claims() -> dict[str, Claim]:
+    """Return every claim by id."""
+    found = {}
+    for row in published_rows("claims"):
+        numbers = {
+            key: float(row[key] or "nan") for key in ("published", "low", "high", "tolerance")
+        }
+        fields: dict = row | numbers
+        found[row["id"]] = Claim(**fields)
+    return found
+
+
+@functools.cache
+def exhibits() -> dict[str, Exhibit]:
+    """Return every exhibit by id."""
+    return {row["id"]: Exhibit(**row) for row in published_rows("exhibits")}

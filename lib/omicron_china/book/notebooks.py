@@ -1,0 +1,98 @@
+"""The book's notebooks and their parameters, read from source without running them."""
+
+import ast
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omicron_china.inputs.bundled import CHAPTERS
+from omicron_china.inputs.errors import InputError, unknown_name
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One line of a parameters cell: ``name = default  # meaning [unit]``."""
+
+    name: str
+    default: Any
+    meaning: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook, named by its path under ``chapters/`` with no suffix."""
+
+    name: str
+    path: Path
+
+    @property
+    def cells(self) -> list[dict[str, Any]]:
+        """The cells, each with its source as one string."""
+        cells = json.loads(self.path.read_text(encoding="utf-8"))["cells"]
+        return [{**cell, "source": "".join(cell["source"])} for cell in cells]
+
+    @property
+    def title(self) -> str:
+        """The first heading."""
+        return self.cells[0]["source"].splitlines()[0].lstrip("# ")
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The parameters cell, read with ``ast`` because papermill's inspector misses some."""
+        source = self._opening_cells()[0]
+        lines = source.splitlines()
+        found = {}
+        for name, node in assignments(source).items():
+            # ast counts columns in bytes.
+            comment = lines[(node.end_lineno or 1) - 1].encode()[node.end_col_offset :].decode()
+            meaning, _, unit = comment.strip("# ").partition(" [")
+            found[name] = Parameter(name, ast.literal_eval(node), meaning, unit.rstrip("]"))
+        return found
+
+    def check_names(self, names: Any) -> None:
+        """Refuse any name that is not in the parameters cell."""
+        valid = self.parameters
+        for name in names:
+            if name not in valid:
+                raise unknown_name("parameter", name, valid)
+
+    def check(self, edits: dict[str, Any]) -> dict[str, Any]:
+        """Run the notebook's own validation cell here, and return the edits as it reads them."""
+        self.check_names(edits)
+        namespace = {name: item.default for name, item in self.parameters.items()} | edits
+        exec(self._opening_cells()[1], namespace)
+        checked = namespace["page"].parameters.model_dump(mode="json")
+        return {name: checked[name] for name in edits}
+
+    def _opening_cells(self) -> tuple[str, str]:
+        code = [cell for cell in self.cells if cell["cell_type"] == "code"]
+        if len(code) < 2 or "parameters" not in code[0]["metadata"].get("tags", []):
+            raise InputError(
+                f"{self.name} must open with a cell tagged 'parameters' and a cell that checks it."
+            )
+        return code[0]["source"], code[1]["source"]
+
+
+def assignments(source: str) -> dict[str, ast.expr]:
+    """Return the expression assigned to each name at the top level of a cell."""
+    nodes = [node for node in ast.parse(source).body if isinstance(node, ast.Assign)]
+    return {ast.unparse(node.targets[0]): node.value for node in nodes}
+
+
+def all_notebooks() -> dict[str, Notebook]:
+    """Return every notebook by name."""
+    paths = sorted(CHAPTERS.glob("*/*.ipynb"))
+    names = [f"{path.parent.name}/{path.stem}" for path in paths]
+    return {name: Notebook(name, path) for name, path in zip(names, paths, strict=True)}
+
+
+def find_notebook(name: str) -> Notebook:
+    """Return the notebook of that name. A chapter with one notebook may stand for it."""
+    notebooks = all_notebooks()
+    wanted = name.removeprefix("chapters/").removesuffix(".ipynb").removesuffix(".py").rstrip("/")
+    matches = [key for key in notebooks if wanted in (key, key.partition("/")[0])]
+    if len(matches) != 1:
+        raise unknown_name("notebook", name, matches or notebooks)
+    return notebooks[matches[0]]

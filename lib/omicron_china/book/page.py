@@ -1,0 +1,216 @@
+"""What a notebook uses to check its parameters, show its results and record them."""
+
+import inspect
+import io
+import json
+import math
+import os
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from omicron_china.book import claims as published
+from omicron_china.book.notebooks import assignments, find_notebook
+from omicron_china.book.text import number, plain, to_csv
+from omicron_china.inputs.errors import unknown_name
+from omicron_china.inputs.parameters import Parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+P = TypeVar("P", bound=Parameters)
+
+RECORD_FOLDER = "OMICRON_RECORD_DIR"
+
+
+class Page(Generic[P]):
+    """One notebook's page. Making it refuses a misspelt or out-of-range parameter.
+
+    Files are written only under ``omicron build`` and ``omicron run``, which name a folder for
+    them; under plain papermill or JupyterLab the results are only shown.
+    """
+
+    def __init__(self, name: str, model: type[P], namespace: dict[str, Any]) -> None:
+        self.notebook = find_notebook(name)
+        # papermill accepts any name, and injects it in a cell that begins with this comment.
+        for cell in namespace.get("In", []):
+            if cell.startswith("# Parameters\n"):
+                self.notebook.check_names(assignments(cell))
+        self.parameters = model(**{key: namespace[key] for key in self.notebook.parameters})
+        self.edited = self.parameters != model()
+        self._record: dict[str, dict[str, Any]] = {"claims": {}, "exhibits": {}, "headlines": {}}
+        self._shown: set[str] = set()
+
+    def say(self, markdown: str) -> None:
+        """Show prose that holds computed numbers. Pass a reader's text through ``plain`` first."""
+        _display({"text/markdown": inspect.cleandoc(markdown)}, kind="prose")
+
+    def warn(self, markdown: str) -> None:
+        """Show something the reader must not miss, such as a fit that has not converged."""
+        _display({"text/markdown": f"**Warning.** {inspect.cleandoc(markdown)}"}, kind="warning")
+
+    def figure(
+        self,
+        name: str,
+        drawn: "tuple[Figure, pd.DataFrame]",
+        caption: str,
+        alt: str,
+        stand_in: str = "",
+    ) -> None:
+        """Show a figure and save it with its numbers. ``name`` is an exhibit's id, or a new name."""
+        figure, numbers = drawn
+        image = io.BytesIO()
+        figure.savefig(image, format="png", metadata={"Software": None})
+        caption = self._caption(name, caption, stand_in)
+        about = {"name": name, "caption": caption, "alt": " ".join(alt.split())}
+        about["png"] = self._save(name, "png", image.getvalue())
+        about["csv"] = self._save(name, "csv", to_csv(_flat(numbers)))
+        _display(
+            {"image/png": image.getvalue(), "text/plain": about["alt"]}, kind="figure", **about
+        )
+        _display({"text/markdown": caption}, kind="caption")
+
+    def table(
+        self,
+        name: str,
+        frame: "pd.DataFrame",
+        caption: str,
+        stand_in: str = "",
+        shown: "pd.DataFrame | None" = None,
+    ) -> None:
+        """Show a table and save it as CSV. ``shown`` is a version for the eye, if that differs."""
+        caption = self._caption(name, caption, stand_in)
+        csv = self._save(name, "csv", to_csv(_flat(frame)))
+        _display({"text/markdown": caption}, kind="caption")
+        html = _html(_flat(frame if shown is None else shown))
+        _display({"text/html": html}, kind="table", name=name, caption=caption, csv=csv)
+
+    def unavailable(self, name: str, note: str) -> None:
+        """Say what is missing for an exhibit that cannot be made."""
+        exhibit = published.exhibits()[name]
+        text = f"**{exhibit.label}: not available to this project.** {inspect.cleandoc(note)}"
+        self._write("exhibits", name, {})
+        _display({"text/markdown": text}, kind="unavailable", name=name)
+
+    def claim(
+        self,
+        name: str,
+        value: float = math.nan,
+        low: float = math.nan,
+        high: float = math.nan,
+        reason: str = "",
+    ) -> None:
+        """Record a computed number, in the claim's unit. A redrawn claim takes no value.
+
+        ``reason`` is shown only if the number differs, and the build then requires one.
+        """
+        if name not in published.claims():
+            raise unknown_name("claim", name, published.claims())
+        numbers = {"computed": float(value), "low": float(low), "high": float(high)}
+        self._write("claims", name, numbers | {"reason": " ".join(reason.split())})
+
+    def headline(self, name: str, text: str) -> None:
+        """Record a sentence for the front page."""
+        self._write("headlines", name, {"text": " ".join(text.split())})
+
+    def show_claims(self) -> None:
+        """Show published beside computed, for the claims recorded since the last call."""
+        names = [name for name in self._record["claims"] if name not in self._shown]
+        self._shown.update(names)
+        heads = ["Quantity", "Published", "Computed", "Basis", "Verdict"][: 3 if self.edited else 5]
+        rows, reasons = [heads, ["---"] * len(heads)], {}
+        for name in names:
+            claim, found = published.claims()[name], self._record["claims"][name]
+            verdict = claim.verdict(found["computed"])
+            quantity = f"{claim.quantity} ({claim.unit})" if claim.unit else claim.quantity
+            ours = published.computed_text(found["computed"], found["low"], found["high"])
+            badge = f'<span class="verdict {verdict}">{verdict}</span>'
+            rows.append([quantity, claim.printed, ours, claim.basis, badge][: len(heads)])
+            if verdict == published.DIFFERS:
+                reasons.setdefault(found["reason"], []).append(claim.quantity)
+        notes = [f"**{'; '.join(which)}.** {reason}" for reason, which in reasons.items()]
+        if self.edited:
+            notes = ["The parameters are not the paper's, so no verdict is given."]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        _display({"text/markdown": "\n\n".join([table, *notes])}, kind="claims", names=names)
+
+    def show_parameters(self, **example: Any) -> None:
+        """Show this run's parameters, and a command that makes the ``example`` edit."""
+        self.notebook.check_names(example)
+        values = self.parameters.model_dump(mode="json")
+        rows = ["| Parameter | Value | Meaning |", "|---|---|---|"]
+        for name, item in self.notebook.parameters.items():
+            value = getattr(self.parameters, name)
+            text = value.name if isinstance(value, Path) else as_argument(values[name])
+            unit = f" ({item.unit})" if item.unit else ""
+            rows.append(f"| `{name}` | {plain(text)} | {plain(item.meaning + unit)} |")
+        edits = "".join(f" -p {key} {shlex.quote(as_argument(v))}" for key, v in example.items())
+        command = f"```bash\nomicron run {self.notebook.name}{edits}\n```"
+        self.say("\n".join([*rows, "", "To change one and get this page again:", "", command]))
+
+    def _caption(self, name: str, caption: str, stand_in: str) -> str:
+        if not re.fullmatch(r"\w+", name):
+            raise ValueError(f"{name!r} cannot name a file; use letters, digits and underscores.")
+        parts = [caption]
+        if exhibit := published.exhibits().get(name):
+            if exhibit.basis == "stand-in" and not stand_in:
+                raise ValueError(f"{name} rests on a stand-in, so its caption must say which.")
+            redrawn = " (redrawn from the paper's values)" * (exhibit.basis == published.REDRAWN)
+            parts.insert(0, f"**{exhibit.label}{redrawn}.**")
+            self._write("exhibits", name, {})
+        if stand_in:
+            parts.append(f"**Stand-in:** {stand_in}")
+        return " ".join(" ".join(parts).split())
+
+    def _write(self, section: str, name: str, entry: dict[str, Any]) -> None:
+        self._record[section][name] = entry
+        _store("record.json", json.dumps(self._record).encode())
+
+    def _save(self, name: str, suffix: str, content: bytes) -> str:
+        path = f"results/{'exhibits' if name in published.exhibits() else 'extras'}/{name}.{suffix}"
+        _store(path, content)
+        return path
+
+
+def as_argument(value: Any) -> str:
+    """Write a parameter's value as it would be typed after ``-p NAME``."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(as_argument, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _store(path: str, content: bytes) -> None:
+    if folder := os.environ.get(RECORD_FOLDER):
+        file = Path(folder, path)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
+
+
+def _display(bundle: dict[str, Any], **about: Any) -> None:
+    from IPython.display import display
+
+    display(bundle, raw=True, metadata={"omicron": about})
+
+
+def _flat(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """Turn a named index into columns, and drop an unnamed one."""
+    return frame.reset_index(drop=not any(frame.index.names)).rename_axis(columns=None)
+
+
+def _html(frame: "pd.DataFrame") -> str:
+    import pandas as pd
+
+    def cell(value: Any) -> str:
+        if pd.isna(value):
+            return "–"
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else str(value)
+        return f"{value:,.0f}" if float(value).is_integer() else number(value)
+
+    with pd.option_context("display.max_colwidth", None):
+        text = frame.astype(object).map(cell)
+        return text.to_html(index=False, border=0, justify="left", classes="table mathjax_ignore")

@@ -1,0 +1,1 @@
+"""Goldberg et al. 2023: the December wave."""

@@ -1,0 +1,1 @@
+"""Bundled tables, parameters and the files that readers bring."""

@@ -1,0 +1,16 @@
+"""The error that all bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and what would be accepted."""
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """Return the error for a name that does not exist, offering the nearest one that does."""
+    names = list(valid)
+    nearest = get_close_matches(str(name).lower(), names, n=1)
+    offer = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {kind} {name!r}.{offer} Choose from: {', '.join(names)}.")

@@ -1,0 +1,135 @@
+"""Checked parameters: read text as it was meant, and refuse the rest by name."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import yaml
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
+from pydantic.fields import FieldInfo
+
+from omicron_china.inputs.errors import InputError, unknown_name
+from omicron_china.inputs.limits import MAX_FILE_BYTES, MAX_REPLICATES
+
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+
+
+def existing_file(path: str | Path) -> Path:
+    """Return the absolute path of a file that exists and is within the size limit."""
+    found = Path(path).expanduser().resolve()
+    if not found.is_file():
+        raise InputError(f"There is no file at {found}.")
+    size = found.stat().st_size
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{found.name} is {size / 1e6:,.1f} MB; the limit is {MAX_FILE_BYTES / 1e6:.0f} MB."
+        )
+    return found
+
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
+Seed = Annotated[int, Field(ge=0, le=2**63 - 1)]
+UserFile = Annotated[Path, AfterValidator(existing_file)]
+
+
+class Parameters(BaseModel):
+    """A frozen set of parameters that raises :class:`InputError` on a bad name or value."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        fields = type(self).model_fields
+        for name in values:
+            if name not in fields:
+                raise unknown_name("parameter", name, fields)
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            problems = (_explain(problem, fields, values) for problem in error.errors())
+            raise InputError(" ".join(dict.fromkeys(problems))) from None
+
+    def replace(self, **changes: Any) -> Any:
+        """Return a checked copy with some values changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_as_meant(cls, value: Any, info: ValidationInfo) -> Any:
+        kinds = _kinds(cls.model_fields[str(info.field_name)].annotation)
+        if isinstance(value, str):
+            value = _from_text(value.strip(), kinds)
+        if isinstance(value, bool) and bool not in kinds:
+            raise ValueError("it is not a true-or-false parameter.")
+        # pydantic would read a number as seconds since 1970.
+        if date in kinds and isinstance(value, int | float):
+            raise ValueError("write the date as YYYY-MM-DD.")
+        if tuple in kinds and value is None and type(None) not in kinds:
+            return ()
+        if tuple in kinds and isinstance(value, str | int | float):
+            return (value,)
+        return value
+
+
+def _parts(annotation: Any) -> list[Any]:
+    """Flatten a type annotation into itself and everything nested in it."""
+    nested = () if get_origin(annotation) is Literal else get_args(annotation)
+    return [annotation, *(part for inner in nested for part in _parts(inner))]
+
+
+def _kinds(annotation: Any) -> list[Any]:
+    return [get_origin(part) or part for part in _parts(annotation)]
+
+
+def _from_text(text: str, kinds: list[Any]) -> Any:
+    """Undo what a command line does to ``None``, lists and numbers such as ``1e3``."""
+    if text.lower() in {"", "none", "null"} and (type(None) in kinds or tuple in kinds):
+        return None
+    if tuple in kinds:
+        try:
+            return yaml.load(f"[{text.strip('[]()')}]", yaml.BaseLoader)
+        except yaml.YAMLError:
+            raise ValueError("write a list as [a, b].") from None
+    if int in kinds or date in kinds:
+        for number in (int, float):
+            try:
+                return number(text)
+            except ValueError:
+                continue
+    return text
+
+
+def allowed_range(field: FieldInfo) -> str:
+    """Describe a field's bounds, such as "at least 0 and at most 1"; empty if it has none."""
+    nested = [part for part in _parts(field.annotation) if isinstance(part, FieldInfo)]
+    limits = [limit for info in (field, *nested) for limit in info.metadata]
+    return " and ".join(
+        f"{words} {bound:,}" if isinstance(bound, int | float) else f"{words} {bound}"
+        for key, words in _BOUNDS.items()
+        for limit in limits
+        if (bound := getattr(limit, key, None)) is not None
+    )
+
+
+def _explain(problem: Any, fields: dict[str, FieldInfo], values: dict[str, Any]) -> str:
+    own = problem["type"] == "value_error"
+    cause = str(problem["ctx"]["error"]) if own else f"{problem['msg'].replace('Input', 'it')}."
+    if not problem["loc"]:
+        return cause
+    name = problem["loc"][0]
+    bounds = allowed_range(fields[name])
+    if bounds and problem["type"].startswith(("greater", "less")):
+        cause = f"it must be {bounds}."
+    elif bounds and not own:
+        cause = f"{cause.rstrip('.')}, {bounds}."
+    return f"{name} = {values.get(name)!r:.80} is not accepted: {cause}"

@@ -1,0 +1,1 @@
+"""Hu et al. 2023: what Shanghai's measures did."""

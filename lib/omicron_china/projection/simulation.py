@@ -1,0 +1,148 @@
+"""Run a scenario's replicates, and read the results as tables."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from omicron_china.inputs.errors import InputError
+from omicron_china.inputs.limits import MAX_TIDY_ROWS
+from omicron_china.methods.binomial import random_streams
+from omicron_china.methods.compiled import available_threads
+from omicron_china.projection import engine
+from omicron_china.projection.engine import OUTCOMES, STATUSES
+from omicron_china.projection.model import Model
+from omicron_china.projection.scenario import Run, Scenario
+from omicron_china.projection.tables import AGES
+
+EVENTS = OUTCOMES[: engine.IN_WARD]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Projection:
+    """The replicates of one scenario.
+
+    The outcomes are daily ``infections``, ``symptomatic`` cases, ``ward_admissions``,
+    ``icu_admissions`` and ``deaths``, and the beds in use at the day's end, ``ward`` and ``icu``.
+    """
+
+    scenario: Scenario
+    seed: int
+    population: np.ndarray  # [age]
+    beds: dict[str, float]
+    by_day: np.ndarray  # [replicate, day, outcome]
+    by_group: np.ndarray  # [replicate, age, status, outcome]
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        """The days simulated."""
+        return pd.date_range(self.scenario.start_date, periods=self.scenario.days, name="date")
+
+    def totals(self) -> pd.DataFrame:
+        """Return a row a replicate: each event's total, ``peak_ward`` and ``peak_icu``."""
+        table = pd.DataFrame(self.by_day[:, :, : len(EVENTS)].sum(axis=1), columns=EVENTS)
+        peaks = {f"peak_{bed}": self.series(bed).max(axis=1) for bed in ("ward", "icu")}
+        return table.assign(**peaks).rename_axis("replicate")
+
+    def series(self, outcome: str) -> np.ndarray:
+        """Return one outcome as an array by replicate and day."""
+        return self.by_day[:, :, OUTCOMES.index(outcome)]
+
+    def curve(self, outcome: str) -> pd.DataFrame:
+        """Return one outcome's daily ``median`` and its 95% range, ``low`` to ``high``."""
+        quantiles = np.quantile(self.series(outcome), [0.5, 0.025, 0.975], axis=0).T
+        return pd.DataFrame(quantiles, index=self.dates, columns=["median", "low", "high"])
+
+    def daily(self) -> pd.DataFrame:
+        """Return every outcome, in a row for each replicate, date, age group and status.
+
+        This detail is too large to keep for every scenario, so the same replicates are run again.
+        """
+        levels = [range(len(self.by_day)), self.dates, AGES, STATUSES]
+        shape = [len(level) for level in levels]
+        if np.prod(shape) > MAX_TIDY_ROWS:
+            raise InputError(
+                f"The daily table would have {np.prod(shape):,} rows; the limit is "
+                f"{MAX_TIDY_ROWS:,}. Use fewer replicates or days."
+            )
+        flows = np.zeros((*shape, len(OUTCOMES)), np.int64)
+        _run(Model(self.scenario), shape[0], self.seed, None, flows)
+        levels[2:] = [pd.CategoricalIndex(level, categories=level) for level in (AGES, STATUSES)]
+        index = pd.MultiIndex.from_product(
+            levels, names=["replicate", "date", "age_group", "status"]
+        )
+        return pd.DataFrame(
+            flows.reshape(len(index), -1), index, OUTCOMES, copy=False
+        ).reset_index()
+
+
+def simulate(
+    scenario: Scenario | None = None,
+    replicates: int = 200,
+    seed: int = 1,
+    threads: int | None = None,
+) -> Projection:
+    """Run a scenario; by default, the paper's baseline.
+
+    Each replicate has its own random stream, so a seed gives the same results on any number of
+    threads, and asking for more replicates leaves the earlier ones as they were.
+
+    Example:
+        >>> simulate(Scenario(r0=3.0, closed=["school"]), replicates=2).totals().shape
+        (2, 7)
+    """
+    scenario = Scenario() if scenario is None else scenario
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"scenario must be a Scenario, such as Scenario(r0=3.0), not {scenario!r}."
+        )
+    if threads is not None and threads not in range(1, 1025):
+        raise InputError(f"threads = {threads!r} is not accepted: it must be from 1 to 1,024.")
+    checked = Run(days=scenario.days, replicates=replicates, seed=seed)
+    return _run(Model(scenario), checked.replicates, checked.seed, threads)
+
+
+def on_threads(work: Callable[[int], None], count: int, threads: int | None = None) -> None:
+    """Call ``work`` on 0 to ``count - 1``; compiled code releases the GIL, so threads run at once."""
+    pool = ThreadPoolExecutor(threads or available_threads())
+    try:
+        list(pool.map(work, range(count)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run(
+    model: Model, replicates: int, seed: int, threads: int | None, detail: np.ndarray | None = None
+) -> Projection:
+    scenario, campaign, disease = model.scenario, model.campaign, model.disease
+    groups = (len(AGES), len(STATUSES), len(OUTCOMES))
+    by_day = np.zeros((replicates, scenario.days, len(OUTCOMES)), np.int64)
+    by_group = np.zeros((replicates, *groups), np.int64)
+    streams = random_streams(seed, replicates)
+
+    def run_replicate(index: int) -> None:
+        # A copy, since neighbouring rows share a cache line that the threads would fight over.
+        stream = np.pad(streams[index], 8)[8:12]
+        transmission = model.transmission(model.susceptibility(stream))
+        state = engine.empty_state(len(AGES), len(disease.pool_status))
+        engine.run_campaign(stream, campaign, state.uninfected, 0, model.first_day)
+        cases = scenario.initial_infections
+        if unplaced := engine.seed_cases(
+            stream, disease, state, cases, scenario.first_cases == "even"
+        ):
+            raise InputError(
+                f"initial_infections = {cases:,} is not accepted: "
+                f"only {cases - unplaced:,} people are unvaccinated on the start date."
+            )
+        flows = np.zeros((scenario.days, *groups), np.int64) if detail is None else detail[index]
+        sums = by_day[index], by_group[index]
+        working = np.zeros(len(AGES))
+        engine.run_wave(
+            stream, campaign, disease, state, transmission, model.first_day, flows, working, *sums
+        )
+
+    on_threads(run_replicate, replicates, threads)
+    beds = {"ward": model.tables.ward_beds, "icu": model.tables.icu_beds}
+    return Projection(scenario, seed, model.tables.population, beds, by_day, by_group)

@@ -1,0 +1,1 @@
+"""Chen et al. 2022: how severe BA.2 was."""

@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of other programs' results, which are not ours to distribute."""
+    folder = os.environ.get("OMICRON_REFERENCE_DIR")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("OMICRON_REFERENCE_DIR does not name a folder of other programs' results")
+    return Path(folder)
