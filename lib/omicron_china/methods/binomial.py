@@ -1,116 +1,233 @@
-"""Exact binomial draws for compiled code, from a random stream that the caller owns.
+"""Exact binomial draws, a row of cells at a time.
 
-A stream is four 64-bit words of xoshiro256++ (Blackman and Vigna, ACM Trans Math Softw
-2021;47:36). numba's own sampler is not used because it is several times slower for large counts.
+One draw at a time, a sampler spends most of its time on branches that the processor cannot
+predict. Here each stage is a loop with no branches, which compiles to vector instructions: a cheap
+test settles most cells, and the rest are gathered and finished together. Means under 10 use
+inversion; larger ones use Hörmann's BTRS (J Stat Comput Simul 1993;46:101), in his notation.
+
+Each cell has its own SplitMix64 sequence (Steele, Lea and Flood, OOPSLA 2014), so its draws do
+not depend on which other cells share the row.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from omicron_china.methods.compiled import compiled
 
-# Nothing here allocates, so reference counting of the stream would be pure cost.
+# Nothing marked lean allocates, so counting references to its arrays would be pure cost.
 lean = compiled(_nrt=False)
-inlined = compiled(_nrt=False, forceinline=True)
+inlined = compiled(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_SMALL_MEAN = 10.0
+_INVERT, _REJECT = -1, -2
+_VECTOR = 8
+_STIRLING_ERROR = np.array(
+    [
+        math.lgamma(k + 1) - (k + 0.5) * math.log(k + 1) + k + 1 - math.log(2 * math.pi) / 2
+        for k in range(4)
+    ]
+)
 
 
-def random_streams(seed: int, count: int) -> np.ndarray:
-    """Return a stream a row. A row does not depend on how many others there are."""
-    return np.random.PCG64(seed).random_raw((count, 4))
+class Streams(NamedTuple):
+    """A random stream for each cell of a row, and the sampler's working space."""
+
+    states: np.ndarray
+    words: np.ndarray
+    cells: np.ndarray
+    work: np.ndarray
+
+
+def streams_from(keys: np.ndarray) -> Streams:
+    """Return streams that start from one random 64-bit key a cell."""
+    room = len(keys) + _VECTOR
+    words, cells = np.zeros((2, room), np.uint64), np.zeros((2, room), np.uint64)
+    return Streams(keys.copy(), words, cells, np.ones((6, room)))
 
 
 @inlined
-def _rotate(word: np.uint64, bits: int) -> np.uint64:
-    return (word << np.uint64(bits)) | (word >> np.uint64(64 - bits))
+def _mix(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
 
 
 @inlined
-def uniform(stream: np.ndarray) -> float:
-    """Return a number drawn evenly from [0, 1)."""
-    first, second, third, fourth = stream[0], stream[1], stream[2], stream[3]
-    word = _rotate(first + fourth, 23) + first
-    third ^= first
-    fourth ^= second
-    stream[0] = first ^ fourth
-    stream[1] = second ^ third
-    stream[2] = third ^ (second << np.uint64(17))
-    stream[3] = _rotate(fourth, 45)
+def uniform(key: np.uint64, position: int) -> float:
+    """Return the number at a position in a key's sequence, drawn evenly from [0, 1)."""
+    word = _mix(key + np.uint64(position) * _GOLDEN)
     return float(np.int64(word >> np.uint64(11))) * 2.0**-53
 
 
+@lean
+def take(streams: Streams, stock: np.ndarray, p: np.ndarray, taken: np.ndarray) -> None:
+    """Draw ``taken[i]`` from Binomial(``stock[i]``, ``p[i]``), and remove it from ``stock[i]``."""
+    states, words = streams.states, streams.words[0]
+    occupied = 0
+    for i in range(len(stock)):
+        states[i] += _GOLDEN
+        taken[i] = 0
+        occupied |= stock[i]
+    if occupied == 0:
+        return
+    _settle_easy_cells(states, words, stock, p, taken)
+    small, large = streams.cells[0], streams.cells[1]
+    n_small = n_large = np.uint64(0)
+    for i in range(len(stock)):
+        small[n_small] = large[n_large] = i
+        n_small += np.uint64(taken[i] == _INVERT)
+        n_large += np.uint64(taken[i] == _REJECT)
+    _finish(streams, small, np.int64(n_small), stock, p, taken, True)
+    _finish(streams, large, np.int64(n_large), stock, p, taken, False)
+    for i in range(len(stock)):
+        taken[i] = stock[i] - taken[i] if p[i] > 0.5 else taken[i]
+        stock[i] -= taken[i]
+
+
 @inlined
-def binomial(stream: np.ndarray, n: int, p: float) -> int:
-    """Return the number of successes in ``n`` trials, each with chance ``p``."""
-    return _draw(stream, n, p) if n > 0 else 0
+def _propose(n: float, p: float, u: float) -> tuple[float, float, float, float]:
+    """Return BTRS's candidate for ``u`` in (-0.5, 0.5), with its a, b and the standard deviation."""
+    spread = math.sqrt(n * p * (1 - p))
+    b = 1.15 + 2.53 * spread
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    return np.floor((2 * a / (0.5 - abs(u)) + b) * u + n * p + 0.5), a, b, spread
 
 
 @lean
-def _draw(stream: np.ndarray, n: int, p: float) -> int:
-    rarer = min(p, 1.0 - p)
-    k = _by_inversion(stream, n, rarer) if n * rarer < 12 else _by_rejection(stream, n, rarer)
-    return k if p <= 0.5 else n - k
+def _settle_easy_cells(
+    states: np.ndarray, words: np.ndarray, stock: np.ndarray, chance: np.ndarray, drawn: np.ndarray
+) -> None:
+    """Count the rarer outcome where that needs no density, and mark the other cells."""
+    for i in range(len(stock)):
+        word = words[i] = _mix(states[i])
+        n, p = float(stock[i]), min(chance[i], 1 - chance[i])
+        u, v = uniform(word, 1), uniform(word, 2)
+        k, _, b, _ = _propose(n, p, u - 0.5)
+        inside = (abs(u - 0.5) <= 0.43) & (v * b <= 0.92 * b - 4.2)
+        if_large = k if inside else _REJECT
+        if_small = 0.0 if u < 1 - n * p else _INVERT  # 1 - np is below the chance of zero.
+        drawn[i] = if_small if n * p < _SMALL_MEAN else if_large
 
 
-@inlined
-def _by_inversion(stream: np.ndarray, n: int, p: float) -> int:
-    """Walk up the distribution from zero; quick when the mean is small."""
-    while True:
-        u = uniform(stream)
-        if u < 1.0 - n * p:  # A lower bound on the chance of zero that needs no power.
-            return 0
-        mass = math.exp(n * math.log1p(-p))
-        odds = p / (1.0 - p)
-        # Rounding can leave a sliver of u unspent; the draw then starts again.
-        for k in range(min(n, 120) + 1):
-            if u < mass:
-                return k
-            u -= mass
-            mass *= odds * (n - k) / (k + 1)
-
-
-@inlined
-def _by_rejection(stream: np.ndarray, n: int, p: float) -> int:
-    """Hörmann's BTRD (J Stat Comput Simul 1993;46:101), in his notation, for a mean of 10 or more."""
-    spread = math.sqrt(n * p * (1.0 - p))
-    b = 1.15 + 2.53 * spread
-    a = -0.0873 + 0.0248 * b + 0.01 * p
-    c = n * p + 0.5
-    over_v_r = b / (0.92 * b - 4.2)
-    while True:
-        v = uniform(stream)
-        ratio = v * over_v_r
-        if ratio <= 0.86:
-            u = ratio - 0.43
-            return int((2 * a / (0.5 - abs(u)) + b) * u + c)
-        if ratio >= 1.0:
-            u = uniform(stream) - 0.5
+@lean
+def _finish(
+    streams: Streams,
+    cells: np.ndarray,
+    count: int,
+    stock: np.ndarray,
+    chance: np.ndarray,
+    drawn: np.ndarray,
+    small: bool,
+) -> None:
+    """Draw for the listed cells, beginning with the uniforms that the cheap test left undecided."""
+    work, all_words, words = streams.work, streams.words[0], streams.words[1]
+    n, p, k = work[0], work[1], work[2]
+    position = 1
+    while count > 0:
+        # Repeating the last cell fills the last vector, which is quicker than a partial one.
+        padded = -(-count // _VECTOR) * _VECTOR
+        for j in range(padded):
+            i = cells[np.uint64(min(j, count - 1))]
+            n[j], p[j], words[j] = stock[i], min(chance[i], 1 - chance[i]), all_words[i]
+        if small:
+            _by_inversion(words, position, n, p, k[:padded], work)
         else:
-            u = math.copysign(0.5, ratio - 0.93) - (ratio - 0.93)
-            v = uniform(stream) / over_v_r
-        margin = 0.5 - abs(u)
-        position = (2 * a / margin + b) * u + c
-        height = v * (2.83 + 5.1 / b) * spread / (a / (margin * margin) + b)
-        if 0 <= position < n + 1 and _is_under_pmf(height, int(position), n, p):
-            return int(position)
+            _by_rejection(words, position, n, p, k[:padded])
+        failed = np.uint64(0)
+        for j in range(count):
+            i = cells[failed] = cells[j]
+            drawn[i] = k[j]
+            failed += np.uint64(k[j] < 0)
+        count, position = np.int64(failed), position + 2
+
+
+@lean
+def _by_inversion(
+    words: np.ndarray, position: int, n: np.ndarray, p: np.ndarray, k: np.ndarray, work: np.ndarray
+) -> None:
+    """Walk up each distribution from zero. ``k`` is -1 where rounding left some of u unspent."""
+    u, mass, odds = work[3], work[4], work[5]
+    for j in range(len(k)):
+        u[j], odds[j] = uniform(words[j], position), p[j] / (1 - p[j])
+    for j in range(len(k)):
+        k[j], mass[j] = 0, _exp(n[j] * _log(1 - p[j]))
+    for first in range(0, 80, 4):
+        walking = 0
+        for j in range(len(k)):
+            unspent, height, passed = u[j], mass[j], k[j]
+            for ahead in range(4):  # Four steps stay in registers.
+                unspent -= height
+                passed += unspent >= 0
+                height *= odds[j] * (n[j] - (first + ahead)) * (1 / (first + ahead + 1))
+            u[j], mass[j], k[j] = unspent, height if unspent >= 0 else 0.0, passed
+            walking += unspent >= 0
+        if walking == 0:
+            return
+    for j in range(len(k)):
+        k[j] = -1 if u[j] >= 0 else k[j]
+
+
+@lean
+def _by_rejection(
+    words: np.ndarray, position: int, trials: np.ndarray, chance: np.ndarray, drawn: np.ndarray
+) -> None:
+    """Make one BTRS attempt for each cell. ``drawn`` is -1 where it is rejected."""
+    for j in range(len(drawn)):
+        n, p = trials[j], chance[j]
+        u, v = uniform(words[j], position) - 0.5, uniform(words[j], position + 1)
+        candidate, a, b, spread = _propose(n, p, u)
+        margin = (0.5 - abs(u)) ** 2
+        height = v * (2.83 * b + 5.1) * spread * margin / (b * (a + b * margin))
+        k, mode, q = min(max(candidate, 0.0), n), np.floor((n + 1) * p), 1 - p
+        # The log of pmf(k) / pmf(mode), arranged so that no two large terms cancel.
+        log_ratio = (
+            (mode + 0.5) * _log((mode + 1) * q / ((n - mode + 1) * p))
+            + (n + 1) * _log((n - mode + 1) / (n - k + 1))
+            + (k + 0.5) * _log((n - k + 1) * p / ((k + 1) * q))
+            + (_stirling_error(mode) + _stirling_error(n - mode))
+            - (_stirling_error(k) + _stirling_error(n - k))
+        )
+        drawn[j] = k if (k == candidate) & (_log(height) <= log_ratio) else -1.0
 
 
 @inlined
-def _is_under_pmf(height: float, k: int, n: int, p: float) -> bool:
-    """Say whether ``height`` is at most the probability of ``k`` over that of the mode."""
-    mode = int((n + 1) * p)
-    gap = abs(k - mode)
-    odds = p / (1.0 - p)
-    if gap <= 15:
-        above = below = 1.0
-        for i in range(min(k, mode) + 1, max(k, mode) + 1):
-            above *= odds * (n + 1 - i)
-            below *= i
-        return height * below <= above if k > mode else height * above <= below
-    variance = n * p * (1.0 - p)
-    excess = math.log(height) + gap * (gap / (2 * variance))
-    squeeze = gap / variance * (((gap / 3 + 0.625) * gap + 1 / 6) / variance + 0.5)
-    if abs(excess) > squeeze and gap < variance / 2 - 1:
-        return excess < 0
-    log_ratio = math.lgamma(mode + 1) + math.lgamma(n - mode + 1) + (k - mode) * math.log(odds)
-    return math.log(height) <= log_ratio - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+def _stirling_error(k: float) -> float:
+    """Return log k! less Stirling's formula at k + 1, to within 1e-10."""
+    x = 1 / (k + 1)
+    square = x * x
+    series = x * (
+        1 / 12
+        - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square * (1 / 1188))))
+    )
+    for small in range(len(_STIRLING_ERROR)):
+        series = _STIRLING_ERROR[small] if k == small else series
+    return series
+
+
+@inlined
+def _log(x: float) -> float:
+    """Return the natural logarithm, to rounding error. ``math.log`` would stop vectorisation."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - 0x3FE6A09E667F3BCD) >> 52  # Leaves a fraction between 1/√2 and √2.
+    fraction = np.int64(bits - (exponent << 52)).view(np.float64)
+    s = (fraction - 1) / (fraction + 1)
+    z = s * s
+    z2 = z * z
+    z4 = z2 * z2
+    low = 1 + z * (1 / 3) + z2 * (1 / 5 + z * (1 / 7))
+    high = 1 / 9 + z * (1 / 11) + z2 * (1 / 13 + z * (1 / 15)) + z4 * (1 / 17 + z * (1 / 19))
+    return exponent * math.log(2) + 2 * s * (low + z4 * high)
+
+
+@inlined
+def _exp(x: float) -> float:
+    """Return e to the x, to a relative 1e-13, for x from -14 to 0."""
+    power = 1.0
+    for term in range(12, 0, -1):
+        power = 1 + power * (x * (1 / (64 * term)))
+    for _ in range(6):
+        power *= power
+    return power

@@ -1,6 +1,8 @@
 """The compiled simulator. Each flow is a binomial draw from the stock at the start of the day.
 
-Stocks are updated in place from the end of each chain to its start, so nobody moves twice in a day.
+Replicates advance in blocks. A stock is a row of cells, one for each age group of each replicate
+in the block (age-major), so one draw moves a whole row. Stocks are updated in place from the end
+of each chain to its start, so nobody moves twice in a day.
 """
 
 import math
@@ -8,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omicron_china.methods.binomial import binomial, inlined, lean, uniform
+from omicron_china.methods.binomial import Streams, inlined, lean, take
 
 # The stages of people who can be infected.
 WILLING, NEVER, DOSE1_PENDING, DOSE1, DOSE2_DUE, DOSE2_PENDING, DOSE2 = range(7)
@@ -36,276 +38,297 @@ OUTCOMES = (
 )
 INFECTIONS, SYMPTOMATIC, WARD_ADMISSIONS, ICU_ADMISSIONS, DEATHS, IN_WARD, IN_ICU = range(7)
 
-# The daily chance that each mean wait ends.
-TAKES_EFFECT, FALLS_DUE, WANES, IMMUNITY_LAPSES = (-math.expm1(-1 / d) for d in (14, 7, 180, 900))
-
 
 class Campaign(NamedTuple):
-    """Who can be vaccinated and the doses on offer, with days counted from the campaign's start."""
+    """Vaccination, with days counted from its start. Each ``p_`` is a probability by cell."""
 
-    willing: np.ndarray  # [age]
-    never: np.ndarray  # [age]
     primary_from: np.ndarray  # [age]
     booster_from: np.ndarray  # [age]
     primary_doses: np.ndarray  # [day]
     booster_doses: np.ndarray  # [day]
-    booster_refusal: float
+    p_takes_effect: np.ndarray
+    p_falls_due: np.ndarray
+    p_wanes: np.ndarray
+    p_refuses_booster: np.ndarray
 
 
 class Disease(NamedTuple):
-    """Transmission and the course of an infection. Each ``p_`` is a probability."""
+    """Transmission and the course of an infection. Each ``p_`` is a probability by cell."""
 
     contacts_per_head: np.ndarray  # [age, contact's age]: C_ij / N_j
     susceptibility: np.ndarray  # [track]
-    p_symptoms: np.ndarray  # [age, track]
-    p_admission: np.ndarray  # [age, track]
-    p_icu: np.ndarray  # [age]
-    p_ward_death: np.ndarray  # [age, track]
-    p_icu_death: np.ndarray  # [age, track]
-    p_onset: float
-    p_recovery: float
-    p_admitted: float
-    p_discharge: np.ndarray  # [kind of stay]
     infectiousness: np.ndarray  # [track]
     # The never-admitted are pooled when they transmit alike and go to the same place afterwards.
     pool: np.ndarray  # [track, has symptoms]
     pool_infectiousness: np.ndarray  # [pool]
     pool_status: np.ndarray  # [pool]
+    p_onset: np.ndarray
+    p_symptoms: np.ndarray  # [track, cell]
+    p_severe: np.ndarray  # [track, cell]
+    p_recovery: np.ndarray
+    p_admission: np.ndarray
+    p_icu: np.ndarray
+    p_ward_death: np.ndarray  # [track, cell]
+    p_icu_death: np.ndarray  # [track, cell]
+    p_discharge: np.ndarray  # [kind of stay, cell]
+    p_immunity_lapses: np.ndarray
 
 
 class State(NamedTuple):
-    """Everyone, by age group."""
+    """Everyone in a block of replicates."""
 
-    uninfected: np.ndarray  # [age, stage]
-    latent: np.ndarray  # [age, track]
-    infectious: np.ndarray  # [age, pool]
-    awaiting_bed: np.ndarray  # [age, track]
-    in_bed: np.ndarray  # [age, status, kind of stay]
-    removed: np.ndarray  # [age, status]: survivors who cannot now be infected
-    dead: np.ndarray  # [age]
+    uninfected: np.ndarray  # [stage, cell]
+    latent: np.ndarray  # [track, cell]
+    infectious: np.ndarray  # [pool, cell]
+    awaiting_bed: np.ndarray  # [track, cell]
+    in_bed: np.ndarray  # [status, kind of stay, cell]
+    removed: np.ndarray  # [status, cell]: survivors who cannot now be infected
+    dead: np.ndarray  # [cell]
 
 
-def empty_state(ages: int, pools: int) -> State:
-    """Return a state with nobody in it."""
+class Scratch(NamedTuple):
+    """Working rows, so that the daily step allocates nothing."""
+
+    counts: np.ndarray
+    rates: np.ndarray
+
+
+def empty_state(cells: int, pools: int) -> tuple[State, Scratch]:
+    """Return a state with nobody in it, and its working rows."""
     shapes = [(STAGES,), (TRACKS,), (pools,), (TRACKS,), (len(STATUSES), 4), (len(STATUSES),), ()]
-    return State(*(np.zeros((ages, *shape), np.int64) for shape in shapes))
-
-
-@inlined
-def _take(stream: np.ndarray, stock: np.ndarray, index: int, p: float) -> int:
-    """Remove each person in ``stock[index]`` with probability ``p``; return how many left."""
-    leaving = binomial(stream, stock[index], p)
-    stock[index] -= leaving
-    return leaving
+    state = State(*(np.zeros((*shape, cells), np.int64) for shape in shapes))
+    return state, Scratch(np.zeros((4, cells), np.int64), np.zeros((3, cells)))
 
 
 @lean
-def _wait_between_stages(stream: np.ndarray, people: np.ndarray, booster_refusal: float) -> None:
-    people[BOOSTER_WANED] += _take(stream, people, BOOSTER, WANES)
-    people[BOOSTER] += _take(stream, people, BOOSTER_PENDING, TAKES_EFFECT)
-    n_waned = _take(stream, people, DOSE2, WANES)
-    n_refusing = binomial(stream, n_waned, booster_refusal)
-    people[WANED] += n_waned - n_refusing
-    people[WANED_REFUSING] += n_refusing
-    people[DOSE2] += _take(stream, people, DOSE2_PENDING, TAKES_EFFECT)
-    people[DOSE2_DUE] += _take(stream, people, DOSE1, FALLS_DUE)
-    people[DOSE1] += _take(stream, people, DOSE1_PENDING, TAKES_EFFECT)
+def _add(stock: np.ndarray, arrivals: np.ndarray) -> None:
+    for cell in range(len(stock)):
+        stock[cell] += arrivals[cell]
+
+
+@lean
+def _move(
+    rng: Streams, source: np.ndarray, target: np.ndarray, p: np.ndarray, n: np.ndarray
+) -> None:
+    """Move each person in ``source`` to ``target`` with probability ``p``, counting them in ``n``."""
+    take(rng, source, p, n)
+    _add(target, n)
+
+
+@lean
+def _wait_between_stages(
+    rng: Streams, campaign: Campaign, people: np.ndarray, scratch: Scratch
+) -> None:
+    n, n_waned = scratch.counts[0], scratch.counts[1]
+    _move(rng, people[BOOSTER], people[BOOSTER_WANED], campaign.p_wanes, n)
+    _move(rng, people[BOOSTER_PENDING], people[BOOSTER], campaign.p_takes_effect, n)
+    take(rng, people[DOSE2], campaign.p_wanes, n_waned)
+    _move(rng, n_waned, people[WANED_REFUSING], campaign.p_refuses_booster, n)
+    _add(people[WANED], n_waned)
+    _move(rng, people[DOSE2_PENDING], people[DOSE2], campaign.p_takes_effect, n)
+    _move(rng, people[DOSE1], people[DOSE2_DUE], campaign.p_falls_due, n)
+    _move(rng, people[DOSE1_PENDING], people[DOSE1], campaign.p_takes_effect, n)
 
 
 @lean
 def _share_doses(
-    people: np.ndarray, source: int, target: int, doses: int, open_from: np.ndarray, day: int
-) -> int:
-    """Share doses among age groups in proportion to those waiting; return the doses left over."""
-    waiting = 0
-    for age in range(len(people)):
-        waiting += people[age, source] * (open_from[age] <= day)
-    if waiting == 0 or doses == 0:
-        return doses
-    served = min(doses / waiting, 1.0)
-    # Rounding the running total, not each group, gives out whole doses and loses none.
-    queued = given = 0
-    for age in range(len(people)):
+    queue: np.ndarray,
+    dosed: np.ndarray,
+    doses: np.ndarray,
+    open_from: np.ndarray,
+    day: int,
+    scratch: Scratch,
+) -> None:
+    """Share each replicate's doses among age groups in proportion to those waiting."""
+    width = len(doses)
+    waiting = scratch.counts[1, :width]
+    waiting[:] = 0
+    for age in range(len(open_from)):
         if open_from[age] <= day:
-            queued += people[age, source]
-            n_dosed = min(int(queued * served + 0.5) - given, people[age, source])
-            people[age, source] -= n_dosed
-            people[age, target] += n_dosed
-            given += n_dosed
-    return doses - given
+            _add(waiting, queue[age * width :])
+    for age in range(len(open_from)):
+        if open_from[age] <= day:
+            group, after = queue[age * width :], dosed[age * width :]
+            for i in range(width):
+                # Each group's share is of what remains, so rounding loses no dose.
+                n_dosed = int(group[i] * min(doses[i] / max(waiting[i], 1), 1.0) + 0.5)
+                waiting[i] -= group[i]
+                doses[i] -= n_dosed
+                group[i] -= n_dosed
+                after[i] += n_dosed
 
 
 @lean
-def _vaccinate(campaign: Campaign, people: np.ndarray, day: int) -> None:
+def _vaccinate(campaign: Campaign, people: np.ndarray, day: int, scratch: Scratch) -> None:
+    doses = scratch.counts[0, : people.shape[1] // len(campaign.primary_from)]
+    doses[:] = campaign.booster_doses[day]
+    _share_doses(people[WANED], people[BOOSTER_PENDING], doses, campaign.booster_from, day, scratch)
+    doses[:] = campaign.primary_doses[day]
     _share_doses(
-        people, WANED, BOOSTER_PENDING, campaign.booster_doses[day], campaign.booster_from, day
+        people[DOSE2_DUE], people[DOSE2_PENDING], doses, campaign.primary_from, day, scratch
     )
-    doses = campaign.primary_doses[day]
-    doses = _share_doses(people, DOSE2_DUE, DOSE2_PENDING, doses, campaign.primary_from, day)
-    _share_doses(people, WILLING, DOSE1_PENDING, doses, campaign.primary_from, day)
+    _share_doses(people[WILLING], people[DOSE1_PENDING], doses, campaign.primary_from, day, scratch)
 
 
 @lean
 def run_campaign(
-    stream: np.ndarray, campaign: Campaign, people: np.ndarray, first: int, last: int
+    rng: Streams, campaign: Campaign, people: np.ndarray, first: int, last: int, scratch: Scratch
 ) -> None:
     """Vaccinate from day ``first`` up to day ``last``, with no transmission."""
-    if first == 0:
-        for age in range(len(people)):
-            people[age, WILLING], people[age, NEVER] = campaign.willing[age], campaign.never[age]
     for day in range(first, last):
-        for age in range(len(people)):
-            _wait_between_stages(stream, people[age], campaign.booster_refusal)
-        _vaccinate(campaign, people, day)
+        _wait_between_stages(rng, campaign, people, scratch)
+        _vaccinate(campaign, people, day, scratch)
+
+
+@inlined
+def _add_scaled(total: np.ndarray, weight: float, row: np.ndarray) -> None:
+    for cell in range(len(total)):
+        total[cell] += weight * row[cell]
 
 
 @lean
-def seed_cases(stream: np.ndarray, disease: Disease, state: State, cases: int, even: bool) -> int:
-    """Make unvaccinated people infectious; return how many cases found nobody to be."""
-    people, ages = state.uninfected, len(state.uninfected)
-    unvaccinated = people[:, WILLING].sum() + people[:, NEVER].sum()
-    for _ in range(min(cases, unvaccinated)):
-        stage = WILLING if uniform(stream) < 0.5 else NEVER
-        if people[:, stage].sum() == 0:
-            stage = WILLING + NEVER - stage
-        while True:
-            age = int(uniform(stream) * ages)
-            if even:
-                stage = NEVER if people[age, NEVER] > 0 else WILLING
-            if people[age, stage] > 0:
-                break
-        people[age, stage] -= 1
-        state.infectious[age, disease.pool[TRACK_OF_STAGE[stage], 1]] += 1
-    return max(cases - unvaccinated, 0)
+def _force_of_infection(
+    disease: Disease, state: State, transmission: np.ndarray, force: np.ndarray, scratch: Scratch
+) -> None:
+    """Set ``force`` to beta s_i sum_j C_ij Y_j / N_j, where ``transmission`` is beta s_i."""
+    spreaders = scratch.rates[0]
+    spreaders[:] = 0
+    for pool in range(len(state.infectious)):
+        _add_scaled(spreaders, disease.pool_infectiousness[pool], state.infectious[pool])
+    for track in range(TRACKS):
+        _add_scaled(spreaders, disease.infectiousness[track], state.awaiting_bed[track])
+    contacts = disease.contacts_per_head
+    width = len(force) // len(contacts)
+    force[:] = 0
+    for i in range(len(contacts)):
+        for j in range(len(contacts)):
+            _add_scaled(force[i * width : (i + 1) * width], contacts[i, j], spreaders[j * width :])
+    for cell in range(len(force)):
+        force[cell] *= transmission[cell]
 
 
-@inlined
+@lean
 def _leave_hospital(
-    stream: np.ndarray, disease: Disease, state: State, age: int, flows: np.ndarray
+    rng: Streams, disease: Disease, state: State, flows: np.ndarray, scratch: Scratch
 ) -> None:
+    n = scratch.counts[0]
     for status in range(len(STATUSES)):
-        beds, p = state.in_bed[age, status], disease.p_discharge
-        n_home = _take(stream, beds, WARD, p[WARD]) + _take(stream, beds, ICU, p[ICU])
-        n_dead = _take(stream, beds, WARD_FATAL, p[WARD_FATAL])
-        n_dead += _take(stream, beds, ICU_FATAL, p[ICU_FATAL])
-        state.removed[age, status] += n_home
-        state.dead[age] += n_dead
-        flows[status, DEATHS] = n_dead
+        for stay in range(4):
+            fatal = stay in (WARD_FATAL, ICU_FATAL)
+            after = state.dead if fatal else state.removed[status]
+            _move(rng, state.in_bed[status, stay], after, disease.p_discharge[stay], n)
+            if fatal:
+                _add(flows[status, DEATHS], n)
 
 
-@inlined
-def _admit(stream: np.ndarray, disease: Disease, state: State, age: int, flows: np.ndarray) -> None:
+@lean
+def _admit(
+    rng: Streams, disease: Disease, state: State, flows: np.ndarray, scratch: Scratch
+) -> None:
+    n_ward, n_icu, n_fatal = scratch.counts[0], scratch.counts[1], scratch.counts[2]
     for track in range(TRACKS):
-        n_admitted = _take(stream, state.awaiting_bed[age], track, disease.p_admitted)
-        n_icu = binomial(stream, n_admitted, disease.p_icu[age])
-        n_ward = n_admitted - n_icu
-        n_ward_fatal = binomial(stream, n_ward, disease.p_ward_death[age, track])
-        n_icu_fatal = binomial(stream, n_icu, disease.p_icu_death[age, track])
-        status = STATUS_OF_TRACK[track]
-        beds = state.in_bed[age, status]
-        beds[WARD] += n_ward - n_ward_fatal
-        beds[WARD_FATAL] += n_ward_fatal
-        beds[ICU] += n_icu - n_icu_fatal
-        beds[ICU_FATAL] += n_icu_fatal
-        flows[status, WARD_ADMISSIONS] += n_ward
-        flows[status, ICU_ADMISSIONS] += n_icu
+        beds, events = state.in_bed[STATUS_OF_TRACK[track]], flows[STATUS_OF_TRACK[track]]
+        take(rng, state.awaiting_bed[track], disease.p_admission, n_ward)
+        _move(rng, n_ward, events[ICU_ADMISSIONS], disease.p_icu, n_icu)
+        _add(events[WARD_ADMISSIONS], n_ward)
+        _move(rng, n_ward, beds[WARD_FATAL], disease.p_ward_death[track], n_fatal)
+        _add(beds[WARD], n_ward)
+        _move(rng, n_icu, beds[ICU_FATAL], disease.p_icu_death[track], n_fatal)
+        _add(beds[ICU], n_icu)
     for status in range(len(STATUSES)):
-        beds = state.in_bed[age, status]
-        flows[status, IN_WARD] = beds[WARD] + beds[WARD_FATAL]
-        flows[status, IN_ICU] = beds[ICU] + beds[ICU_FATAL]
+        for stay in range(4):
+            _add(flows[status, IN_WARD if stay < ICU else IN_ICU], state.in_bed[status, stay])
 
 
-@inlined
+@lean
 def _recover_or_fall_ill(
-    stream: np.ndarray, disease: Disease, state: State, age: int, flows: np.ndarray
+    rng: Streams, disease: Disease, state: State, flows: np.ndarray, scratch: Scratch
 ) -> None:
-    infectious = state.infectious[age]
-    for pool in range(len(infectious)):
-        n_recovered = _take(stream, infectious, pool, disease.p_recovery)
-        state.removed[age, disease.pool_status[pool]] += n_recovered
+    n_onset, n_symptomatic, n = scratch.counts[0], scratch.counts[1], scratch.counts[2]
+    for pool in range(len(state.infectious)):
+        _move(
+            rng,
+            state.infectious[pool],
+            state.removed[disease.pool_status[pool]],
+            disease.p_recovery,
+            n,
+        )
     for track in range(TRACKS):
-        n_onset = _take(stream, state.latent[age], track, disease.p_onset)
-        n_symptomatic = binomial(stream, n_onset, disease.p_symptoms[age, track])
-        n_severe = binomial(stream, n_symptomatic, disease.p_admission[age, track])
-        infectious[disease.pool[track, 0]] += n_onset - n_symptomatic
-        infectious[disease.pool[track, 1]] += n_symptomatic - n_severe
-        state.awaiting_bed[age, track] += n_severe
-        flows[STATUS_OF_TRACK[track], INFECTIONS] += n_onset
-        flows[STATUS_OF_TRACK[track], SYMPTOMATIC] += n_symptomatic
+        events = flows[STATUS_OF_TRACK[track]]
+        _move(rng, state.latent[track], events[INFECTIONS], disease.p_onset, n_onset)
+        _move(rng, n_onset, events[SYMPTOMATIC], disease.p_symptoms[track], n_symptomatic)
+        _move(rng, n_symptomatic, state.awaiting_bed[track], disease.p_severe[track], n)
+        _add(state.infectious[disease.pool[track, 0]], n_onset)
+        _add(state.infectious[disease.pool[track, 1]], n_symptomatic)
 
 
-@inlined
-def _infect(stream: np.ndarray, disease: Disease, state: State, age: int, force: float) -> None:
-    people = state.uninfected[age]
-    susceptibility, p_infection = -1.0, 0.0
+@lean
+def _infect(
+    rng: Streams, disease: Disease, state: State, force: np.ndarray, scratch: Scratch
+) -> None:
+    p_infection, n_infected = scratch.rates[2], scratch.counts[0]
+    susceptibility = -1.0
     for stage in range(STAGES):
         track = TRACK_OF_STAGE[stage]
         if disease.susceptibility[track] != susceptibility:  # Neighbouring stages often share it.
             susceptibility = disease.susceptibility[track]
-            p_infection = -math.expm1(-force * susceptibility)
-        state.latent[age, track] += _take(stream, people, stage, p_infection)
+            for cell in range(len(force)):
+                p_infection[cell] = -math.expm1(-susceptibility * force[cell])
+        _move(rng, state.uninfected[stage], state.latent[track], p_infection, n_infected)
 
 
 @lean
 def step(
-    stream: np.ndarray,
+    rng: Streams,
     campaign: Campaign,
     disease: Disease,
     state: State,
     transmission: np.ndarray,
     day: int,
     flows: np.ndarray,
-    spreaders: np.ndarray,
+    scratch: Scratch,
 ) -> None:
-    """Advance one day, adding its events to ``flows[age, status, outcome]``.
-
-    ``transmission[i]`` is beta times the susceptibility of age i; ``spreaders`` is working space.
-    """
-    ages = len(transmission)
-    for age in range(ages):
-        spreaders[age] = _dot(state.infectious[age], disease.pool_infectiousness)
-        spreaders[age] += _dot(state.awaiting_bed[age], disease.infectiousness)
-    for age in range(ages):
-        force = transmission[age] * _dot(disease.contacts_per_head[age], spreaders)
-        n_lapsed = _take(stream, state.removed[age], REINFECTED, IMMUNITY_LAPSES)
-        _leave_hospital(stream, disease, state, age, flows[age])
-        _admit(stream, disease, state, age, flows[age])
-        _recover_or_fall_ill(stream, disease, state, age, flows[age])
-        _infect(stream, disease, state, age, force)
-        _wait_between_stages(stream, state.uninfected[age], campaign.booster_refusal)
-        # Unvaccinated survivors can be reinfected from tomorrow; vaccinated ones never are.
-        state.uninfected[age, RECOVERED] += n_lapsed + state.removed[age, UNVACCINATED]
-        state.removed[age, UNVACCINATED] = 0
-    _vaccinate(campaign, state.uninfected, day)
-
-
-@inlined
-def _dot(first: np.ndarray, second: np.ndarray) -> float:
-    total = 0.0
-    for index in range(len(first)):
-        total += first[index] * second[index]
-    return total
+    """Advance one day, and write its events to ``flows[status, outcome, cell]``."""
+    flows[:] = 0
+    force, n_lapsed = scratch.rates[1], scratch.counts[3]
+    _force_of_infection(disease, state, transmission, force, scratch)
+    take(rng, state.removed[REINFECTED], disease.p_immunity_lapses, n_lapsed)
+    _leave_hospital(rng, disease, state, flows, scratch)
+    _admit(rng, disease, state, flows, scratch)
+    _recover_or_fall_ill(rng, disease, state, flows, scratch)
+    _infect(rng, disease, state, force, scratch)
+    _wait_between_stages(rng, campaign, state.uninfected, scratch)
+    _vaccinate(campaign, state.uninfected, day, scratch)
+    # Unvaccinated survivors can be reinfected from tomorrow; vaccinated ones never are.
+    _add(state.uninfected[RECOVERED], n_lapsed)
+    _add(state.uninfected[RECOVERED], state.removed[UNVACCINATED])
+    state.removed[UNVACCINATED] = 0
 
 
 @lean
 def run_wave(
-    stream: np.ndarray,
+    rng: Streams,
     campaign: Campaign,
     disease: Disease,
     state: State,
     transmission: np.ndarray,
     first: int,
     flows: np.ndarray,
-    spreaders: np.ndarray,
     by_day: np.ndarray,
     by_group: np.ndarray,
+    scratch: Scratch,
 ) -> None:
-    """Fill ``flows[day, age, status, outcome]``, and its sums over groups and over days."""
-    for day in range(len(flows)):
-        today = flows[day]
-        step(stream, campaign, disease, state, transmission, first + day, today, spreaders)
-        for age in range(len(today)):
-            for status in range(len(STATUSES)):
-                for outcome in range(len(OUTCOMES)):
-                    by_day[day, outcome] += today[age, status, outcome]
-                    by_group[age, status, outcome] += today[age, status, outcome]
+    """Step through the wave, summing its events over groups and over days.
+
+    The sums are ``by_day[day, outcome, replicate]`` and ``by_group[status, outcome, cell]``.
+    ``flows`` has a slot for each day, or one slot that every day reuses.
+    """
+    for day in range(len(by_day)):
+        today = flows[day % len(flows)]
+        step(rng, campaign, disease, state, transmission, first + day, today, scratch)
+        for status in range(len(STATUSES)):
+            for outcome in range(len(OUTCOMES)):
+                events = today[status, outcome]
+                _add(by_group[status, outcome], events)
+                for age in range(len(disease.contacts_per_head)):
+                    _add(by_day[day, outcome], events[age * by_day.shape[2] :])

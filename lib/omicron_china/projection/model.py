@@ -1,13 +1,11 @@
 """From a scenario to the arrays that the engine runs on, and its reproduction numbers."""
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from omicron_china.inputs.errors import InputError
-from omicron_china.methods.binomial import uniform
 from omicron_china.methods.next_generation import next_generation_r0
 from omicron_china.projection import engine
 from omicron_china.projection.scenario import CAMPAIGN_START, Scenario
@@ -46,8 +44,12 @@ def daily_chance(mean_days: float) -> float:
     return -math.expm1(-1 / mean_days)
 
 
+def _ends_today(mean_days: float) -> np.ndarray:
+    return np.full(len(YOUNGEST), daily_chance(mean_days))
+
+
 class Model:
-    """A scenario made ready to run."""
+    """A scenario made ready to run. Its probabilities are by age: a block of one replicate."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -55,23 +57,22 @@ class Model:
         self.first_day = (scenario.start_date - CAMPAIGN_START).days
         symptoms = tables.risks.symptomatic_ancestral.to_numpy()
         self.p_symptoms = np.minimum(symptoms * scenario.symptom_scale * LATE_SYMPTOM_FACTOR, 1)
-        self.p_admission = tables.risks.hospital_if_symptomatic.to_numpy()
+        self.p_severe = tables.risks.hospital_if_symptomatic.to_numpy()
         self.campaign = self._campaign()
         self.disease = self._disease()
         people = tables.population
         self._mixing = sum(tables.contacts.values()) * people[:, None] / people
-        self._duration = self._infectious_time(self.p_symptoms, self.p_admission)
+        self._duration = self._infectious_time(self.p_symptoms, self.p_severe)
 
-    def susceptibility(self, stream: np.ndarray | None = None) -> np.ndarray:
-        """Return susceptibility by age: the scenario's, else a draw, else the median draw."""
+    def transmission(self, score: float = 0) -> np.ndarray:
+        """Return beta times susceptibility by age; beta gives ``r0`` with all open and no vaccine.
+
+        Unless the scenario fixes children's susceptibility, ``score`` is its standard normal score.
+        """
         children = self.scenario.child_susceptibility
         if children is None:
-            score = 0 if stream is None else NormalDist().inv_cdf(max(uniform(stream), 1e-16))
             children = CHILD_SUSCEPTIBILITY_MEDIAN * math.exp(CHILD_SUSCEPTIBILITY_LOG_SD * score)
-        return np.where(YOUNGEST < 18, children, 1.0)
-
-    def transmission(self, susceptibility: np.ndarray) -> np.ndarray:
-        """Return beta times susceptibility, where beta gives ``r0`` with all open and no vaccine."""
+        susceptibility = np.where(YOUNGEST < 18, children, 1.0)
         infections = susceptibility[:, None] * self._mixing * self._duration
         r0_for_unit_beta = next_generation_r0(infections, np.eye(len(infections)))
         if r0_for_unit_beta == 0:
@@ -84,9 +85,9 @@ class Model:
         With ``daily_steps``, stays last as long as they do in the simulator, which rounds them up.
         """
         disease = self.disease
-        time = self._infectious_time(disease.p_symptoms, disease.p_admission, daily_steps)
+        time = self._infectious_time(disease.p_symptoms.T, disease.p_severe.T, daily_steps)
         onward = (disease.susceptibility * disease.infectiousness * time)[:, engine.TRACK_OF_STAGE]
-        exposure = self.transmission(self.susceptibility())[:, None] * disease.contacts_per_head
+        exposure = self.transmission()[:, None] * disease.contacts_per_head
         return next_generation_r0(
             (people * onward).sum(axis=1)[:, None] * exposure, np.eye(len(people))
         )
@@ -114,18 +115,16 @@ class Model:
         def whole_doses(running_total: np.ndarray) -> np.ndarray:
             return np.diff((running_total * tables.share_of_china).astype(np.int64), prepend=0)
 
-        never = np.rint(tables.population * tables.risks.never_vaccinated.to_numpy()).astype(
-            np.int64
-        )
         opens = (tables.risks.primary_from - pd.Timestamp(CAMPAIGN_START)).dt.days
         return engine.Campaign(
-            willing=tables.population - never,
-            never=never,
             primary_from=opens.fillna(_NEVER).to_numpy(np.int64, copy=True),
             booster_from=np.where(YOUNGEST >= 18, 0, _NEVER),
             primary_doses=whole_doses(primary),
             booster_doses=whole_doses(boosters.cumsum()),
-            booster_refusal=1.0 - scenario.booster_acceptance,
+            p_takes_effect=_ends_today(14),
+            p_falls_due=_ends_today(7),
+            p_wanes=_ends_today(180),
+            p_refuses_booster=np.full(len(YOUNGEST), 1.0 - scenario.booster_acceptance),
         )
 
     def _disease(self) -> engine.Disease:
@@ -138,7 +137,7 @@ class Model:
         }
 
         def risk(by_age: np.ndarray | pd.Series, step: str) -> np.ndarray:
-            return np.minimum(np.outer(by_age, factor[step]), 1)
+            return np.minimum(np.outer(factor[step], by_age), 1)
 
         prevented = (YOUNGEST >= 12) * scenario.antiviral_uptake * scenario.antiviral_efficacy
         weights = np.outer(factor["onward_transmission"], [scenario.asymptomatic_infectiousness, 1])
@@ -160,14 +159,15 @@ class Model:
             contacts_per_head=np.ascontiguousarray(contacts / tables.population),
             susceptibility=factor["infection"],
             p_symptoms=risk(self.p_symptoms, "symptoms"),
-            p_admission=risk(self.p_admission, "hospital") * (1 - prevented[:, None]),
+            p_severe=risk(self.p_severe, "hospital") * (1 - prevented),
             p_icu=tables.risks.icu_if_hospital.to_numpy(float, copy=True),
             p_ward_death=risk(tables.risks.death_if_ward, "death"),
             p_icu_death=risk(tables.risks.death_if_icu, "death"),
-            p_onset=daily_chance(scenario.latent_days),
-            p_recovery=daily_chance(scenario.infectious_days),
-            p_admitted=daily_chance(scenario.days_to_admission),
-            p_discharge=np.array([daily_chance(days) for days in stays]),
+            p_onset=_ends_today(scenario.latent_days),
+            p_recovery=_ends_today(scenario.infectious_days),
+            p_admission=_ends_today(scenario.days_to_admission),
+            p_discharge=np.array([_ends_today(days) for days in stays]),
+            p_immunity_lapses=_ends_today(900),
             infectiousness=factor["onward_transmission"],
             pool=pool.reshape(engine.TRACKS, 2),
             pool_infectiousness=pools[:, 1].copy(),

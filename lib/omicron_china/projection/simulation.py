@@ -1,7 +1,5 @@
 """Run a scenario's replicates, and read the results as tables."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +7,8 @@ import pandas as pd
 
 from omicron_china.inputs.errors import InputError
 from omicron_china.inputs.limits import MAX_TIDY_ROWS
-from omicron_china.methods.binomial import random_streams
-from omicron_china.methods.compiled import available_threads
 from omicron_china.projection import engine
+from omicron_china.projection.block import Block, in_blocks
 from omicron_china.projection.engine import OUTCOMES, STATUSES
 from omicron_china.projection.model import Model
 from omicron_china.projection.scenario import Run, Scenario
@@ -104,45 +101,21 @@ def simulate(
     return _run(Model(scenario), checked.replicates, checked.seed, threads)
 
 
-def on_threads(work: Callable[[int], None], count: int, threads: int | None = None) -> None:
-    """Call ``work`` on 0 to ``count - 1``; compiled code releases the GIL, so threads run at once."""
-    pool = ThreadPoolExecutor(threads or available_threads())
-    try:
-        list(pool.map(work, range(count)))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def _run(
     model: Model, replicates: int, seed: int, threads: int | None, detail: np.ndarray | None = None
 ) -> Projection:
-    scenario, campaign, disease = model.scenario, model.campaign, model.disease
-    groups = (len(AGES), len(STATUSES), len(OUTCOMES))
+    scenario = model.scenario
     by_day = np.zeros((replicates, scenario.days, len(OUTCOMES)), np.int64)
-    by_group = np.zeros((replicates, *groups), np.int64)
-    streams = random_streams(seed, replicates)
+    by_group = np.zeros((replicates, len(AGES), len(STATUSES), len(OUTCOMES)), np.int64)
 
-    def run_replicate(index: int) -> None:
-        # A copy, since neighbouring rows share a cache line that the threads would fight over.
-        stream = np.pad(streams[index], 8)[8:12]
-        transmission = model.transmission(model.susceptibility(stream))
-        state = engine.empty_state(len(AGES), len(disease.pool_status))
-        engine.run_campaign(stream, campaign, state.uninfected, 0, model.first_day)
-        cases = scenario.initial_infections
-        if unplaced := engine.seed_cases(
-            stream, disease, state, cases, scenario.first_cases == "even"
-        ):
-            raise InputError(
-                f"initial_infections = {cases:,} is not accepted: "
-                f"only {cases - unplaced:,} people are unvaccinated on the start date."
-            )
-        flows = np.zeros((scenario.days, *groups), np.int64) if detail is None else detail[index]
-        sums = by_day[index], by_group[index]
-        working = np.zeros(len(AGES))
-        engine.run_wave(
-            stream, campaign, disease, state, transmission, model.first_day, flows, working, *sums
-        )
+    def run_block(members: range) -> None:
+        block = Block(model, seed, members)
+        block.vaccinate_until(model.first_day)
+        block.seed_cases()
+        by_day[members], by_group[members], flows = block.run_wave(keep_flows=detail is not None)
+        if detail is not None:
+            detail[members] = flows
 
-    on_threads(run_replicate, replicates, threads)
+    in_blocks(run_block, replicates, threads)
     beds = {"ward": model.tables.ward_beds, "icu": model.tables.icu_beds}
     return Projection(scenario, seed, model.tables.population, beds, by_day, by_group)
