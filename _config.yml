@@ -10,7 +10,7 @@ execute:
 bibtex_bibfiles: [chapters/references.bib]
 
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+  myst_enable_extensions: [amsmath, attrs_block, colon_fence, dollarmath]
 
 html:
   use_multitoc_numbering: false
@@ -24,11 +24,12 @@ sphinx:
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    numfig: false
     myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     myst_dmath_allow_digits: false
     autodoc_typehints: none
-    html_static_path: [chapters/_static]
-    html_css_files: [book.css]
     html_copy_source: false
     html_theme_options:
       navbar_persistent: []

@@ -2,11 +2,12 @@
 
 import ast
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omicron_china.inputs.bundled import CHAPTERS
+from omicron_china.inputs.bundled import CHAPTERS, ROOT
 from omicron_china.inputs.errors import InputError, unknown_name
 
 
@@ -96,3 +97,10 @@ def find_notebook(name: str) -> Notebook:
     if len(matches) != 1:
         raise unknown_name("notebook", name, matches or notebooks)
     return notebooks[matches[0]]
+
+
+def notebooks_in_book() -> list[Notebook]:
+    """Return the notebooks that the table of contents lists, in its order."""
+    notebooks = all_notebooks()
+    listed = re.findall(r"file: chapters/(\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    return [notebooks[name] for name in listed if name in notebooks]

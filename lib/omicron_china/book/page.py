@@ -6,13 +6,12 @@ import json
 import math
 import os
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from omicron_china.book import claims as published
 from omicron_china.book.notebooks import assignments, find_notebook
-from omicron_china.book.text import number, plain, to_csv
+from omicron_china.book.text import as_argument, computed_text, number, plain, run_command, to_csv
+from omicron_china.inputs import claims as published
 from omicron_china.inputs.errors import unknown_name
 from omicron_china.inputs.parameters import Parameters
 
@@ -51,6 +50,14 @@ class Page(Generic[P]):
         """Show something the reader must not miss, such as a fit that has not converged."""
         _display({"text/markdown": f"**Warning.** {inspect.cleandoc(markdown)}"}, kind="warning")
 
+    def show_convergence(self, fits: dict[str, Any]) -> None:
+        """Report each MCMC fit's diagnostics, as a warning if any has not converged."""
+        report = "\n".join(f"- {name} {fit}" for name, fit in fits.items())
+        if all(fit.converged for fit in fits.values()):
+            self.say(report)
+        else:
+            self.warn(f"Some results on this page cannot be relied on.\n\n{report}")
+
     def figure(
         self,
         name: str,
@@ -86,6 +93,10 @@ class Page(Generic[P]):
         _display({"text/markdown": caption}, kind="caption")
         html = _html(_flat(frame if shown is None else shown))
         _display({"text/html": html}, kind="table", name=name, caption=caption, csv=csv)
+
+    def widget(self, html: str) -> None:
+        """Show HTML that one of the book's scripts brings to life."""
+        _display({"text/html": html}, kind="widget")
 
     def unavailable(self, name: str, note: str) -> None:
         """Say what is missing for an exhibit that cannot be made."""
@@ -125,8 +136,9 @@ class Page(Generic[P]):
             claim, found = published.claims()[name], self._record["claims"][name]
             verdict = claim.verdict(found["computed"])
             quantity = f"{claim.quantity} ({claim.unit})" if claim.unit else claim.quantity
-            ours = published.computed_text(found["computed"], found["low"], found["high"])
+            ours = computed_text(found["computed"], found["low"], found["high"])
             badge = f'<span class="verdict {verdict}">{verdict}</span>'
+            quantity = f'<span id="{name}">{quantity}</span>'
             rows.append([quantity, claim.printed, ours, claim.basis, badge][: len(heads)])
             if verdict == published.DIFFERS:
                 reasons.setdefault(found["reason"], []).append(claim.quantity)
@@ -134,7 +146,7 @@ class Page(Generic[P]):
         if self.edited:
             notes = ["The parameters are not the paper's, so no verdict is given."]
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        _display({"text/markdown": "\n\n".join([table, *notes])}, kind="claims", names=names)
+        _display({"text/markdown": "\n\n".join([table, *notes])}, kind="prose")
 
     def show_parameters(self, **example: Any) -> None:
         """Show this run's parameters, and a command that makes the ``example`` edit."""
@@ -146,8 +158,7 @@ class Page(Generic[P]):
             text = value.name if isinstance(value, Path) else as_argument(values[name])
             unit = f" ({item.unit})" if item.unit else ""
             rows.append(f"| `{name}` | {plain(text)} | {plain(item.meaning + unit)} |")
-        edits = "".join(f" -p {key} {shlex.quote(as_argument(v))}" for key, v in example.items())
-        command = f"```bash\nomicron run {self.notebook.name}{edits}\n```"
+        command = f"```bash\n{run_command(self.notebook.name, example)}\n```"
         self.say("\n".join([*rows, "", "To change one and get this page again:", "", command]))
 
     def _caption(self, name: str, caption: str, stand_in: str) -> str:
@@ -172,15 +183,6 @@ class Page(Generic[P]):
         path = f"results/{'exhibits' if name in published.exhibits() else 'extras'}/{name}.{suffix}"
         _store(path, content)
         return path
-
-
-def as_argument(value: Any) -> str:
-    """Write a parameter's value as it would be typed after ``-p NAME``."""
-    if isinstance(value, list | tuple):
-        return f"[{','.join(map(as_argument, value))}]"
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
 def _store(path: str, content: bytes) -> None:

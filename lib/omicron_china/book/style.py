@@ -3,11 +3,17 @@
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from cycler import cycler
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
+
+from omicron_china.book.text import number
+
+Drawn = tuple[Figure, pd.DataFrame]
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
@@ -63,6 +69,49 @@ def band(
     axes.plot(x, middle, color=color, **line)
 
 
+def ribbon(axes: Axes, curve: pd.DataFrame, color: str = COMPUTED, **line: Any) -> None:
+    """Draw a table's first column inside its ``low`` and ``high`` columns."""
+    band(axes, curve.index, curve.iloc[:, 0], curve["low"], curve["high"], color, **line)
+
+
+def bars(axes: Axes, table: pd.DataFrame, color: Any = COMPUTED, label: str = "") -> None:
+    """Draw a table's first column as labelled horizontal bars, with ``low`` to ``high`` as whiskers."""
+    middle, rows = table.iloc[:, 0].to_numpy(float), np.arange(len(table))
+    axes.barh(rows, middle, color=color, height=0.68, alpha=0.85)
+    axes.hlines(rows, table["low"], table["high"], color=INK, linewidth=1.1)
+    ends = np.fmax(table["high"].to_numpy(float), middle)
+    for row, value, end in zip(rows, middle, np.nan_to_num(ends), strict=True):
+        text = "not given" if np.isnan(value) else number(value)
+        axes.annotate(
+            text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=8
+        )
+    axes.set_yticks(rows, [literal(name) for name in table.index])
+    axes.set(
+        xlim=(0, 1.3 * np.nan_to_num(ends).max() or 1), ylim=(len(rows) - 0.4, -0.6), xlabel=label
+    )
+    count_axis(axes.xaxis)
+
+
+def literal(text: object) -> str:
+    """Keep matplotlib from reading a reader's text as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def limit_line(axes: Axes, level: float, label: str) -> None:
+    """Draw a capacity or threshold as a dashed line."""
+    axes.axhline(level, color=INK, linestyle="--", linewidth=1, label=label)
+
+
+def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
+    """Put one panel's legend under the whole figure, clear of the data."""
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def stacked(tables: dict[str, pd.DataFrame], name: str) -> pd.DataFrame:
+    """Join tables into one, with their keys in a column of this name."""
+    return pd.concat(tables, names=[name]).reset_index()
+
+
 def date_axis(axes: Axes, most_ticks: int = 7) -> None:
     """Label the x axis with dates such as "15 Mar"."""
     locator = dates.AutoDateLocator(minticks=2, maxticks=most_ticks, interval_multiples=True)
@@ -79,6 +128,17 @@ def date_axis(axes: Axes, most_ticks: int = 7) -> None:
 
 def count_axis(axis: Any) -> None:
     """Label an axis with plain numbers and thousands separators, never a power of ten."""
+    if axis.get_scale() == "linear":
+        axis.set_major_locator(
+            ticker.MaxNLocator(4 if axis.axis_name == "x" else 6, steps=[1, 2, 5, 10])
+        )
+    else:
+        axis.set_major_locator(
+            ticker.LogLocator(
+                subs=(1,) if np.ptp(np.log10(axis.get_view_interval())) > 2.5 else (1, 2, 5)
+            )
+        )
+        axis.set_minor_formatter(ticker.NullFormatter())
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
@@ -87,7 +147,7 @@ def mark_date(axes: Axes, day: Any, label: str = "", height: float = 0.98) -> No
     axes.axvline(day, color=GREY, linestyle=":", linewidth=1)
     axes.annotate(
         label,
-        (day, height),
+        (dates.date2num(day), height),
         xycoords=axes.get_xaxis_transform(),
         xytext=(-2, 0),
         textcoords="offset points",
@@ -133,3 +193,8 @@ def flow_diagram(
     xs, ys = [box[0] for box in boxes.values()], [box[1] for box in boxes.values()]
     axes.set(xlim=(min(xs) - 0.5, max(xs) + 0.5), ylim=(min(ys) - 0.5, max(ys) + 0.5))
     axes.set_axis_off()
+
+
+def arrow_table(arrows: list[tuple[str, str, str]]) -> pd.DataFrame:
+    """Return a diagram's arrows as a table."""
+    return pd.DataFrame(arrows, columns=["from", "to", "label"]).replace("\n", " ", regex=True)

@@ -2,6 +2,8 @@
 
 import math
 import re
+import shlex
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -37,9 +39,48 @@ def count(value: float) -> str:
     return f"{rounded:,.0f}"
 
 
+def ranged(values: Any, write: Callable[[float], str] = number) -> str:
+    """Write a value followed by its low and high, as "1.5 (1.2–1.9)"."""
+    middle, low, high = values
+    return f"{write(middle)} ({write(low)}{' to ' if low < 0 else '–'}{write(high)})"
+
+
+def computed_text(value: float, low: float, high: float) -> str:
+    """Write a computed value, with its interval if it has one."""
+    middle = f"{value:,.0f}" if float(value).is_integer() else number(value, 4)
+    return middle if math.isnan(low) else f"{middle} ({number(low, 4)}–{number(high, 4)})"
+
+
+def percent(value: float) -> str:
+    """Write a percentage to one decimal."""
+    return f"{value:z.1f}%" if math.isfinite(value) else "–"
+
+
+def change(fall: float) -> str:
+    """Write a percentage fall in words that suit either sign: "3.5% lower"."""
+    if not math.isfinite(fall) or abs(fall) < 0.05:
+        return "unchanged" if math.isfinite(fall) else "not comparable"
+    return f"{abs(fall):.1f}% {'lower' if fall > 0 else 'higher'}"
+
+
 def day(when: Any) -> str:
     """Write a date as "5 March"."""
     return f"{when.day} {when:%B}"
+
+
+def as_argument(value: Any) -> str:
+    """Write a parameter's value as it would be typed after ``-p NAME``."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(as_argument, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def run_command(notebook: str, edits: dict[str, Any]) -> str:
+    """Write the shell command that runs a notebook with these edits."""
+    flags = (f" -p {name} {shlex.quote(as_argument(value))}" for name, value in edits.items())
+    return f"omicron run {notebook}{''.join(flags)}"
 
 
 def to_csv(frame: "pd.DataFrame") -> bytes:
@@ -53,3 +94,15 @@ def to_csv(frame: "pd.DataFrame") -> bytes:
         if dtype.kind == "O":
             safe.isetitem(position, safe.iloc[:, position].map(inert))
     return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n").encode()
+
+
+def interval_table(
+    table: "pd.DataFrame", rows: Any, columns: str, value: str = "median"
+) -> "pd.DataFrame":
+    """Turn rows of values with ``low`` and ``high`` into a grid of "1.5 (1.2–1.9)", keeping their order."""
+    tidy = table.reset_index()
+    tidy["text"] = [
+        ranged(row) if math.isfinite(row[0]) else "–"
+        for row in tidy[[value, "low", "high"]].to_numpy()
+    ]
+    return tidy.pivot_table(values="text", index=rows, columns=columns, aggfunc="first", sort=False)

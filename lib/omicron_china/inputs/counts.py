@@ -88,7 +88,9 @@ def read_counts(
     rows = pd.Series(list(body), index=table.index).sort_index(kind="stable")
     every_day = _every_day(sheet, rows, reading)
     daily = {name: _daily(sheet, table[name].reindex(every_day), rows, reading) for name in table}
-    return pd.DataFrame(daily, index=every_day)
+    table = pd.DataFrame(daily, index=every_day)
+    table.attrs["headers"] = [name for name in names if name]
+    return table
 
 
 def _column(body: dict[int, list[str]], position: int) -> dict[int, str]:

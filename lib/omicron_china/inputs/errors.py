@@ -1,4 +1,4 @@
-"""The error that all bad input raises."""
+"""The errors that the command line reports as one plain message."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -14,3 +14,7 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower(), names, n=1)
     offer = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {kind} {name!r}.{offer} Choose from: {', '.join(names)}.")
+
+
+class RunError(RuntimeError):
+    """Work that could not be finished. The message says where it stopped and why."""

@@ -1,8 +1,9 @@
 """Checked parameters: read text as it was meant, and refuse the rest by name."""
 
+from collections import Counter
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 import yaml
 from pydantic import (
@@ -17,7 +18,12 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from omicron_china.inputs.errors import InputError, unknown_name
-from omicron_china.inputs.limits import MAX_FILE_BYTES, MAX_REPLICATES
+from omicron_china.inputs.limits import (
+    MAX_FILE_BYTES,
+    MAX_MCMC_STEPS,
+    MAX_REPLICATES,
+    MAX_YAML_BYTES,
+)
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -35,9 +41,35 @@ def existing_file(path: str | Path) -> Path:
     return found
 
 
+def read_yaml(path: Path) -> dict[str, Any]:
+    """Read a file of ``name: value`` lines, leaving each value as text for ``Parameters``."""
+    content = existing_file(path).read_bytes()
+    if len(content) > MAX_YAML_BYTES:
+        raise InputError(
+            f"{path.name} has {len(content):,} bytes; the limit is {MAX_YAML_BYTES:,}."
+        )
+    try:
+        # Nested aliases can stand for billions of values.
+        if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(content)):
+            raise InputError(f"{path.name} uses a YAML alias; write the values out.")
+        document = yaml.compose(content, yaml.BaseLoader)
+        if not isinstance(document, yaml.MappingNode):
+            raise InputError(f"{path.name} must hold lines of the form 'name: value'.")
+        values = yaml.load(content, yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path.name} is not valid YAML: {' '.join(str(error).split())}") from None
+    name, times = (
+        Counter(key.value for key, _ in document.value).most_common(1)[0] if values else ("", 0)
+    )
+    if times > 1:
+        raise InputError(f"{path.name} gives {name!r} twice.")
+    return values
+
+
 Share = Annotated[float, Field(ge=0, le=1)]
 Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
 Seed = Annotated[int, Field(ge=0, le=2**63 - 1)]
+Steps = Annotated[int, Field(ge=100, le=MAX_MCMC_STEPS)]
 UserFile = Annotated[Path, AfterValidator(existing_file)]
 
 
@@ -59,7 +91,7 @@ class Parameters(BaseModel):
             problems = (_explain(problem, fields, values) for problem in error.errors())
             raise InputError(" ".join(dict.fromkeys(problems))) from None
 
-    def replace(self, **changes: Any) -> Any:
+    def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some values changed."""
         return type(self)(**{**dict(self), **changes})
 
@@ -93,7 +125,7 @@ def _kinds(annotation: Any) -> list[Any]:
 
 def _from_text(text: str, kinds: list[Any]) -> Any:
     """Undo what a command line does to ``None``, lists and numbers such as ``1e3``."""
-    if text.lower() in {"", "none", "null"} and (type(None) in kinds or tuple in kinds):
+    if text.lower() in {"", "~", "none", "null"} and (type(None) in kinds or tuple in kinds):
         return None
     if tuple in kinds:
         try:

@@ -6,6 +6,7 @@ import inspect
 import os
 import pickle
 import re
+import zlib
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -53,11 +54,9 @@ def code_digest(source: Path) -> str:
 
 @functools.cache
 def inputs_digest() -> str:
-    """Return a digest of the bundled model inputs and the numerical libraries' versions."""
-    tables = [
-        file for kind in ("observed", "parameters") for file in sorted((DATA / kind).glob("*"))
-    ]
-    return fingerprint([digest_files(tables), *map(version, _NUMERICAL_LIBRARIES)])
+    """Return a digest of all bundled tables and the numerical libraries' versions."""
+    tables = digest_files(sorted(DATA.glob("*/*.csv")))
+    return fingerprint([tables, *map(version, _NUMERICAL_LIBRARIES)])
 
 
 def fingerprint(value: Any) -> str:
@@ -81,30 +80,27 @@ def fingerprint(value: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Write a file so that a reader sees all of the old one or all of the new one."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else content)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def remember(key: str, compute: Callable[[], T]) -> T:
-    """Return the result stored under ``key``, computing it if it is missing or damaged."""
-    entry = cache_folder() / "results" / key
-    entry.parent.mkdir(parents=True, exist_ok=True)
-    # A second process waits for the first rather than repeating its work.
-    with FileLock(f"{entry}.lock"):
-        stored = entry.read_bytes() if entry.is_file() else b""
-        checksum, payload = stored[:32], stored[32:]
-        if checksum == hashlib.sha256(payload).digest():
-            return pickle.loads(payload)
-        result = compute()
-        payload = pickle.dumps(result)
-        write_atomically(entry, hashlib.sha256(payload).digest() + payload)
-        return result
+def write_checked(path: Path, payload: bytes) -> None:
+    """Write bytes behind their checksum."""
+    write_atomically(path, hashlib.sha256(payload).digest() + payload)
+
+
+def read_checked(path: Path) -> bytes | None:
+    """Return what ``write_checked`` wrote, or None if it is missing or damaged."""
+    stored = path.read_bytes() if path.is_file() else b""
+    checksum, payload = stored[:32], stored[32:]
+    return payload if checksum == hashlib.sha256(payload).digest() else None
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:
@@ -117,6 +113,14 @@ def cached(function: Callable[P, T]) -> Callable[P, T]:
         call = signature.bind(*args, **kwargs)
         call.apply_defaults()
         key = fingerprint([code, inputs_digest(), dict(call.arguments)])
-        return remember(f"{function.__name__}-{key[:32]}", lambda: function(*args, **kwargs))
+        entry = cache_folder() / "results" / f"{function.__name__}-{key[:32]}"
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        # A second process waits for the first rather than repeating its work.
+        with FileLock(f"{entry}.lock"):
+            if payload := read_checked(entry):
+                return pickle.loads(zlib.decompress(payload))
+            result = function(*args, **kwargs)
+            write_checked(entry, zlib.compress(pickle.dumps(result), 1))
+            return result
 
     return wrapper

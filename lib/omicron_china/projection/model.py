@@ -21,6 +21,7 @@ REINFECTION = {
     "hospital": 1,
     "death": 1,
 }
+PENDING_DAYS, DUE_DAYS, WANING_DAYS, IMMUNE_DAYS = 14, 7, 180, 900
 _NEVER = 10**9
 
 
@@ -121,9 +122,9 @@ class Model:
             booster_from=np.where(YOUNGEST >= 18, 0, _NEVER),
             primary_doses=whole_doses(primary),
             booster_doses=whole_doses(boosters.cumsum()),
-            p_takes_effect=_ends_today(14),
-            p_falls_due=_ends_today(7),
-            p_wanes=_ends_today(180),
+            p_takes_effect=_ends_today(PENDING_DAYS),
+            p_falls_due=_ends_today(DUE_DAYS),
+            p_wanes=_ends_today(WANING_DAYS),
             p_refuses_booster=np.full(len(YOUNGEST), 1.0 - scenario.booster_acceptance),
         )
 
@@ -167,7 +168,7 @@ class Model:
             p_recovery=_ends_today(scenario.infectious_days),
             p_admission=_ends_today(scenario.days_to_admission),
             p_discharge=np.array([_ends_today(days) for days in stays]),
-            p_immunity_lapses=_ends_today(900),
+            p_immunity_lapses=_ends_today(IMMUNE_DAYS),
             infectiousness=factor["onward_transmission"],
             pool=pool.reshape(engine.TRACKS, 2),
             pool_infectiousness=pools[:, 1].copy(),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from omicron_china.inputs.errors import InputError
 from omicron_china.inputs.limits import MAX_TIDY_ROWS
+from omicron_china.methods.summaries import quantiles
 from omicron_china.projection import engine
 from omicron_china.projection.block import Block, in_blocks
 from omicron_china.projection.engine import OUTCOMES, STATUSES
@@ -14,7 +15,10 @@ from omicron_china.projection.model import Model
 from omicron_china.projection.scenario import Run, Scenario
 from omicron_china.projection.tables import AGES
 
+# Raise this whenever a seed's results change, so that sweeps do not mix old with new.
+MODEL_VERSION = 1
 EVENTS = OUTCOMES[: engine.IN_WARD]
+TOTALS = (*EVENTS, "peak_ward", "peak_icu")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,9 +43,9 @@ class Projection:
 
     def totals(self) -> pd.DataFrame:
         """Return a row a replicate: each event's total, ``peak_ward`` and ``peak_icu``."""
-        table = pd.DataFrame(self.by_day[:, :, : len(EVENTS)].sum(axis=1), columns=EVENTS)
-        peaks = {f"peak_{bed}": self.series(bed).max(axis=1) for bed in ("ward", "icu")}
-        return table.assign(**peaks).rename_axis("replicate")
+        events, beds = np.split(self.by_day, [len(EVENTS)], axis=2)
+        totals = np.hstack([events.sum(axis=1), beds.max(axis=1)])
+        return pd.DataFrame(totals, columns=TOTALS).rename_axis("replicate")
 
     def series(self, outcome: str) -> np.ndarray:
         """Return one outcome as an array by replicate and day."""
@@ -49,8 +53,7 @@ class Projection:
 
     def curve(self, outcome: str) -> pd.DataFrame:
         """Return one outcome's daily ``median`` and its 95% range, ``low`` to ``high``."""
-        quantiles = np.quantile(self.series(outcome), [0.5, 0.025, 0.975], axis=0).T
-        return pd.DataFrame(quantiles, index=self.dates, columns=["median", "low", "high"])
+        return quantiles(self.series(outcome), self.dates)
 
     def daily(self) -> pd.DataFrame:
         """Return every outcome, in a row for each replicate, date, age group and status.

@@ -30,6 +30,11 @@ RISKS = (
 BOOSTER_START = date(2021, 10, 3)
 ELDERLY_LEFT_UNVACCINATED = 0.03
 
+BUNDLED_TABLES = (
+    *("observed/population", "observed/china_vaccination", "parameters/regions"),
+    *("parameters/contacts", "parameters/age_parameters", "parameters/vaccine_efficacy"),
+)
+
 _bundled = functools.cache(bundled.table)
 
 

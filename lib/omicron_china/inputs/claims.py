@@ -5,7 +5,6 @@ import functools
 import math
 from dataclasses import dataclass
 
-from omicron_china.book.text import number
 from omicron_china.inputs.bundled import DATA
 
 REPRODUCED, DIFFERS, REDRAWN, NOT_COMPUTED = "reproduced", "differs", "redrawn", "not computed"
@@ -68,10 +67,9 @@ def paper_of(identifier: str) -> str:
     return PAPERS[identifier.partition("_")[0]]
 
 
-def computed_text(value: float, low: float, high: float) -> str:
-    """Write a computed value, with its interval if it has one."""
-    middle = f"{value:,.0f}" if float(value).is_integer() else number(value, 4)
-    return middle if math.isnan(low) else f"{middle} ({number(low)}–{number(high)})"
+def published_value(name: str) -> float:
+    """Return the number that a paper prints for a claim."""
+    return claims()[name].published
 
 
 def published_rows(name: str) -> list[dict[str, str]]:

@@ -1,0 +1,89 @@
+# %% [markdown]
+# # Which combinations fit the ICUs?
+
+# %% tags=["parameters"]
+region = "China"  # China, Shanghai, Shanxi or Shandong; any name with your own tables
+r0 = 3.9  # Reproduction number with no vaccination and nothing closed
+infectious_days = 5.2  # Mean time infectious, if never admitted [days]
+days = 181  # Length of the projection [days]
+immune_escape = "low"  # Which vaccine efficacies to use: low or high
+contacts = "published"  # The contact matrix: published or corrected
+ward_beds = None  # Respiratory beds; none scales China's by population [beds]
+icu_beds = None  # Intensive-care beds; none scales China's by population [beds]
+population_file = None  # Your own population by age [path]
+contacts_file = None  # Your own contact matrices [path]
+efficacy_file = None  # Your own vaccine efficacies [path]
+risks_file = None  # Your own risks and vaccine refusal by age [path]
+replicates = 200  # Simulations of each scenario
+seed = 1  # Random seed
+
+# %%
+from omicron_china.book.page import Page
+from omicron_china.projection.scenario import Run
+
+page = Page("projection/combined", Run, globals())
+run = page.parameters
+
+# %%
+from omicron_china.book.text import count, number
+from omicron_china.projection import measures
+from omicron_china.projection.explorer import explorer
+from omicron_china.projection.figures import combinations
+
+grid, curves = measures.combinations(run)
+fits = grid.peak_icu <= grid.icu_beds
+unchecked = grid.r0 == run.r0
+subunit = "the subunit booster's efficacy (marked \\*) is borrowed from an mRNA booster."
+
+# %%
+page.say(f"""
+    **{fits.sum()} of the {len(grid)} combinations** keep intensive care within capacity, and in
+    {(fits & grid.unfinished).sum()} of those the wave has not ended by the last day. At
+    R = {run.r0:g}, {(fits & unchecked).sum()} of {unchecked.sum()} fit; the lowest peak there is
+    {number((grid.peak_icu / grid.icu_beds)[unchecked].min())} times capacity, and the fewest deaths
+    are {count(grid.deaths[unchecked].min())}.
+""")
+
+# %%
+page.figure(
+    "icu_heat_map",
+    combinations.heat_map(grid),
+    """Median peak ICU demand over capacity. Blue cells, in bold, fit; † marks a wave still under
+    way on the last day. The CSV has the 95% ranges.""",
+    alt="Four heat maps of peak ICU demand by antiviral use and R, for each booster and coverage.",
+    stand_in=subunit,
+)
+
+# %% [markdown]
+# ## Explore the scenarios
+#
+# {cite:t}`cai2022` cross two boosters, vaccinating the elderly or not, five settings for
+# antivirals and four values of R. [The previous page](measures.ipynb) defines each. Pick a
+# combination to see its median and 95% range.
+
+# %%
+page.widget(explorer(grid, curves))
+
+# %% [markdown]
+# ## The paper's figure
+
+# %%
+page.figure(
+    "cai_fig5",
+    combinations.circles(grid),
+    """Medians for every combination. The rings say which measures each bar has. Red marks a peak
+    within capacity (a, b), or fewer deaths than China's 88,000 a year from influenza (c).""",
+    alt="Three circular bar charts of peak ward beds, peak ICU beds and deaths by combination.",
+    stand_in=subunit,
+)
+
+# %% [markdown]
+# The paper prints no number from this figure in its text, so it has no row on the scorecard.
+# [What holds](findings.ipynb) checks the conclusion that it draws from it.
+#
+# ## Change it
+#
+# For a grid of your own, see [Sweeps](../guide/sweeps.md).
+
+# %%
+page.show_parameters(icu_beds=128000)

@@ -1,0 +1,181 @@
+# %% [markdown]
+# # How the model works
+
+# %% tags=["parameters"]
+r0 = 3.9  # Reproduction number with no vaccination and nothing closed
+latent_days = 1.2  # Mean time from infection to infectiousness [days]
+infectious_days = 5.2  # Mean time infectious, if never admitted [days]
+immune_escape = "low"  # Which vaccine efficacies to use: low or high
+booster_doses_per_day = 5_000_000  # National booster rate from the start date [doses a day]
+booster_acceptance = 0.9  # Those due a booster who take one [share]
+vaccinate_elderly = False  # Vaccinate 97% of people aged 60+
+asymptomatic_infectiousness = 1.0  # Infectiousness without symptoms [ratio]
+contacts = "published"  # The contact matrix: published or corrected
+replicates = 200  # Simulations of each scenario
+seed = 1  # Random seed
+
+# %%
+from omicron_china.book.page import Page
+from omicron_china.projection.scenario import Run
+
+page = Page("projection/model", Run, globals())
+run = page.parameters
+
+# %%
+from omicron_china.book.text import number, ranged
+from omicron_china.projection import assumptions, calibration
+from omicron_china.projection.figures import inputs
+from omicron_china.projection.scenario import REGIONS
+
+reproduction = calibration.reproduction_numbers(run)
+
+# %%
+page.say(f"""
+    The projection is an age-structured chain-binomial model with a vaccine campaign running
+    through it. With nobody vaccinated its reproduction number is set to {run.r0:g}. The doses
+    given by 1 March 2022 bring that to **{reproduction.nominal.iloc[1]:.2f}**: these vaccines are
+    assumed to prevent severe illness well, and infection hardly at all.
+""")
+
+# %%
+page.figure(
+    "cai_ed1",
+    inputs.flow(run),
+    """The model's compartments, with mean stays in days. Each stage in b can be infected and
+    follows a, with its own risks. Unvaccinated survivors can be infected again.""",
+    alt="Flow diagrams from uninfected to recovered or dead, and from unvaccinated to boosted.",
+)
+
+# %% [markdown]
+# ## Transmission
+#
+# Each day, the number of people of age $i$ in stage $v$ who are infected is
+#
+# $$
+# n_{iv} \sim \mathrm{Binomial}\left(S_{iv},\, 1 - e^{-(1 - \epsilon_v)\lambda_i}\right),
+# \qquad \lambda_i = \beta\, s_i \sum_j C_{ij} \frac{Y_j}{N_j}.
+# $$
+#
+# Here $\epsilon_v$ is efficacy against infection, $s_i$ is susceptibility, $C_{ij}$ is daily
+# contacts, and $Y_j$ counts the infectious, each weighted by how well they transmit. Children's
+# susceptibility is drawn once a simulation, around 0.56. Every other move is a binomial draw too:
+# a stay with mean $d$ ends each day with probability $1 - e^{-1/d}$.
+#
+# $\beta$ is set so that the next-generation matrix {cite:p}`vandendriessche2002`
+#
+# $$K_{ij} = \beta\, s_i\, C_{ij} \frac{N_i}{N_j} D_j$$
+#
+# has the spectral radius `r0`, where $D_j$ is the mean time infectious.
+
+# %%
+page.table(
+    "reproduction_numbers",
+    reproduction,
+    """The next-generation R, with the nominal stays and with the longer ones that whole days
+    produce in the simulator.""",
+)
+page.table(
+    "cai_table_parameters",
+    assumptions.compartment_table(run),
+    "Compartments and rates. The scenario's settings are at the foot of the page.",
+)
+settings = {region: run.replace(region=region) for region in REGIONS}
+settings["Schools closed"] = run.replace(closed=["school"])
+settings["Work closed too"] = run.replace(closed=["school", "work"])
+page.figure(
+    "cai_s1",
+    inputs.contact_matrices(settings),
+    "Contact matrices by region (a–d), and for China under closures (e, f).",
+    alt="Six heat maps of contacts by age; closing schools removes the bright childhood cells.",
+)
+
+# %% [markdown]
+# The contacts come from {cite:t}`mistry2021`. [What holds](findings.ipynb) shows that they were
+# aggregated wrongly, and what that changes.
+#
+# ## Vaccination
+#
+# The campaign starts on 30 November 2020 and hands out the doses that China reported. Second doses
+# come before first ones, and doses are shared among age groups in proportion to those waiting. A
+# share of each age group never accepts one.
+
+# %%
+page.figure(
+    "cai_s7",
+    inputs.coverage(run),
+    """Simulated coverage with no outbreak (mean of the simulations, whose spread is too small to
+    see). After the dotted line, boosters follow the scenario and no longer the official counts.""",
+    alt="Coverage by age rising through 2021, and totals that follow the official ones.",
+)
+efficacy = assumptions.efficacy_table()
+page.table(
+    "cai_table_efficacy",
+    efficacy,
+    """Efficacy in %. In brackets is the efficacy given the step before: symptoms given infection,
+    admission given symptoms, death given admission.""",
+    stand_in="rows not marked *authors* are inferred from related papers.",
+    shown=assumptions.readable_efficacy(efficacy),
+)
+page.unavailable(
+    "cai_table_titres",
+    """It lists the antibody titres from which some efficacies were predicted. The simulator needs
+    only the efficacies.""",
+)
+
+# %% [markdown]
+# ## Risks by age
+#
+# The risks of admission and death come from Hong Kong's Omicron wave, and do not rise when the
+# beds run out. Vaccination multiplies each step by one minus its conditional efficacy.
+
+# %%
+page.table("cai_table_risks", assumptions.risk_table(run), "Risks for the unvaccinated, in %.")
+
+# %% [markdown]
+# ## Calibration to Shanghai
+#
+# The authors take two numbers from Shanghai's outbreak: the reproduction number in its first week,
+# and a scale on the risk of symptoms. They then multiply that risk by 9.24/3.50, since the
+# confirmed share of infections rose as the outbreak went on.
+
+# %%
+fitted, scale = calibration.fit_to_shanghai(run)
+rt, rt_all = calibration.early_rt(), calibration.early_rt("infections")
+page.figure(
+    "cai_ed2",
+    inputs.shanghai_fit(fitted),
+    f"""The model against Shanghai's counts to 8 April. The best fit has
+    {fitted.scenario.initial_infections:,} first cases and a symptom scale of {number(scale)}; the
+    authors' scale, which the rest of this chapter uses, is 0.15.""",
+    alt="Simulated and reported daily cases in Shanghai, with and without symptoms.",
+    stand_in="counts by date of report, and national doses scaled to Shanghai.",
+)
+
+# %% [markdown]
+# ## Published beside computed
+
+# %%
+page.claim("cai_r_vaccinated", reproduction.nominal.iloc[1])
+page.claim(
+    "cai_early_rt",
+    *rt,
+    reason=f"""The paper's series of symptomatic cases was not available to this project, so this
+    uses confirmed cases by date of report. They are few, and the interval includes the published
+    value. All infections together give {ranged(rt_all)}. We use the gamma that the paper states
+    (shape 2.39, scale 2.95), whose mean is 7.05 days and not the 6.8 given beside it.""",
+)
+page.claim(
+    "cai_symptomatic_share_early",
+    calibration.confirmed_percent("2022-03-08"),
+    reason=f"""The share for 1 March to 8 *April*, the period of the fit, is
+    {calibration.confirmed_percent("2022-04-08"):.2f}%. The dates look like a slip in the text,
+    which does not affect the results.""",
+)
+page.claim("cai_symptomatic_share_late", calibration.confirmed_percent("2022-04-28"))
+page.show_claims()
+
+# %% [markdown]
+# ## Change it
+
+# %%
+page.show_parameters(contacts="corrected")

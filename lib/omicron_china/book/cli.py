@@ -1,0 +1,148 @@
+"""The ``omicron`` command. Heavy imports wait until the input has been accepted."""
+
+import signal
+import sys
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from typer.core import TyperCommand
+
+from omicron_china.book.notebooks import find_notebook, notebooks_in_book
+from omicron_china.book.text import as_argument
+from omicron_china.inputs.errors import InputError, RunError
+from omicron_china.inputs.parameters import read_yaml
+
+app = typer.Typer(
+    help="Re-run four papers on Omicron in China in 2022.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+console = Console(markup=False, highlight=False, emoji=False)
+
+
+def _progress() -> Progress:
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    log = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    return Progress(*columns, console=log, transient=True, disable=not log.is_terminal)
+
+
+@app.command()
+def build(out: Annotated[Path, typer.Option(help="Folder for the book.")] = Path("_build")) -> None:
+    """Execute every notebook that has changed, and render the book."""
+    from omicron_china.book.build import build_book
+
+    with _progress() as progress:
+        tally = build_book(out, progress)
+    print(f"The book is at {out / 'html' / 'index.html'}\n{tally}")
+
+
+@app.command("list")
+def list_(notebook: Annotated[str | None, typer.Argument()] = None) -> None:
+    """List the notebooks, or one notebook's parameters."""
+    table = Table(box=None, pad_edge=False)
+    if notebook is None:
+        heads, rows = (
+            ["Notebook", "Title"],
+            [[found.name, found.title] for found in notebooks_in_book()],
+        )
+    else:
+        heads = ["Parameter", "Default", "Unit", "Meaning"]
+        parameters = find_notebook(notebook).parameters.values()
+        rows = [
+            [item.name, as_argument(item.default), item.unit, item.meaning] for item in parameters
+        ]
+    for head in heads:
+        table.add_column(head, no_wrap=head == heads[0], overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    console.print(table)
+
+
+class _TakesPairs(TyperCommand):
+    """Joins papermill's ``-p NAME VALUE`` into one word, as Typer cannot repeat a two-word option."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words, joined = iter(args), []
+        for word in words:
+            if word in ("-p", "--parameter"):
+                pair = list(islice(words, 2))
+                if len(pair) < 2:
+                    raise InputError("-p needs a name and a value, as in: -p r0 3.0")
+                word = f"--parameter={pair[0]}={pair[1]}"
+            joined.append(word)
+        return super().parse_args(ctx, joined)
+
+
+@app.command(cls=_TakesPairs)
+def run(
+    notebook: Annotated[str, typer.Argument(help="A name from 'omicron list'.")],
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("-p", "--parameter", metavar="NAME VALUE", help="An edit; repeat for more."),
+    ] = None,
+    file: Annotated[Path | None, typer.Option("-f", "--file", help="A YAML file of edits.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Folder for the results.", show_default="_build/runs/NOTEBOOK"),
+    ] = None,
+) -> None:
+    """Execute one notebook with edits, and render it as a page."""
+    found = find_notebook(notebook)
+    pairs = (edit.partition("=")[::2] for edit in parameter or [])
+    edits = found.check((read_yaml(file) if file else {}) | dict(pairs))
+    from omicron_china.book.build import run_notebook
+
+    out = out or Path("_build", "runs", found.name)
+    with _progress() as progress:
+        run_notebook(found, edits, out, progress)
+    print(
+        f"The page is at {out / 'html' / 'index.html'}\nFigures and CSVs are in {out / 'results'}"
+    )
+
+
+@app.command()
+def sweep(
+    grid: Annotated[Path, typer.Argument(help="A YAML file of values for Scenario fields.")],
+    out: Annotated[Path, typer.Option(help="Folder for the results; give it again to resume.")],
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")
+    ] = None,
+) -> None:
+    """Run the projection for every combination of the values in a grid."""
+    from omicron_china.projection.grid import read_grid
+
+    checked = read_grid(grid)
+    from omicron_china.projection.sweep import run_sweep
+
+    with _progress() as progress:
+        task = progress.add_task("Scenarios", total=len(checked))
+
+        def report(done: int, message: str = "") -> None:
+            progress.update(task, completed=done)
+            tenth = done * 10 // len(checked) > (done - 1) * 10 // len(checked)
+            if message or (progress.disable and tenth):
+                progress.console.print(message or f"{done:,} of {len(checked):,} scenarios done")
+
+        table, plot = run_sweep(checked, out, scheduler, report)
+    print(f"The table is at {table}\nThe plot is at {plot}")
+
+
+def main() -> None:
+    """Run the command, reporting bad input or a failed run as one message."""
+    # Being terminated then tidies up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app()
+    except (InputError, RunError, OSError) as error:
+        sys.exit(str(error))

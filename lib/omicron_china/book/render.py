@@ -1,0 +1,72 @@
+"""Render staged pages to HTML with Jupyter Book."""
+
+import io
+import re
+import shutil
+from contextlib import redirect_stderr, redirect_stdout
+from importlib import import_module
+from importlib.resources import files
+from pathlib import Path
+
+from omicron_china.inputs.bundled import CHAPTERS, ROOT
+from omicron_china.inputs.errors import RunError
+
+
+def load_renderer() -> None:
+    """Import the slow parts of Sphinx, which can be done while notebooks execute."""
+    for module in (
+        "jupyter_book.sphinx",
+        "myst_nb.sphinx_ext",
+        "sphinx_book_theme",
+        "sphinxcontrib.bibtex",
+    ):
+        import_module(module)
+
+
+def start_source(source: Path, whole_book: bool) -> None:
+    """Copy what is rendered as it stands. ``chapters/`` becomes the root, to put its index on top."""
+    not_pages = (
+        "*.py",
+        "*.ipynb",
+        "__pycache__",
+        ".ipynb_checkpoints",
+        *(() if whole_book else ("*.md",)),
+    )
+    shutil.copytree(
+        CHAPTERS, source, ignore=shutil.ignore_patterns(*not_pages), copy_function=shutil.copyfile
+    )
+    for folder in (source, *source.rglob("*/")):
+        folder.chmod(0o755)  # The installed package may be read-only.
+    for name in ("_config.yml", "_toc.yml"):
+        text = (ROOT / name).read_text(encoding="utf-8").replace("chapters/", "")
+        (source / name).write_text(text, encoding="utf-8")
+    if not whole_book:
+        (source / "_toc.yml").write_text("format: jb-book\nroot: index\n")
+
+
+def render(source: Path, html: Path) -> None:
+    """Write the HTML. Any warning is an error."""
+    from jupyter_book.sphinx import build_sphinx
+
+    log = io.StringIO()
+    with redirect_stdout(log), redirect_stderr(log):
+        status = build_sphinx(
+            source,
+            html,
+            noconfig=True,
+            path_config=source / "_config.yml",
+            confoverrides={
+                "external_toc_path": (source / "_toc.yml").as_posix(),
+                "latex_individualpages": False,
+            },
+            doctreedir=source.parent / "doctrees",
+            quiet=True,
+            warningiserror=True,
+            keep_going=True,
+        )
+    if status != 0:
+        report = re.sub(r"\x1b\[[0-9;]*m", "", log.getvalue()).replace(f"{source}/", "chapters/")
+        raise RunError(f"The pages could not be rendered:\n{report.strip()}")
+    # Added after Sphinx, which would otherwise load it on every page.
+    plotly = files("plotly") / "package_data" / "plotly.min.js"
+    (html / "_static" / "plotly.min.js").write_bytes(plotly.read_bytes())

@@ -1,0 +1,97 @@
+"""Delay distributions: as daily probabilities, and fitted to a sum of stages."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special, stats
+
+from omicron_china.inputs.errors import InputError, unknown_name
+from omicron_china.inputs.limits import MAX_DAYS
+
+Family = Literal["gamma", "lognormal", "weibull"]
+_SCIPY = {"gamma": stats.gamma, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
+
+
+def distribution(family: str, mean: float, sd: float) -> Any:
+    """Return the SciPy gamma, log-normal or Weibull with this mean and standard deviation."""
+    if family not in _SCIPY:
+        raise unknown_name("family", family, _SCIPY)
+    for name, value in (("mean", mean), ("sd", sd)):
+        if not isinstance(value, int | float | np.number) or not 0 < value < math.inf:
+            raise InputError(f"{name} = {value!r} is not accepted: it must be a number above 0.")
+    if not 1e-3 <= sd / mean <= 100:
+        raise InputError(f"sd = {sd:g} is not accepted: it must be 0.001 to 100 times the mean.")
+    spread = math.log1p((sd / mean) ** 2)
+    if family == "gamma":
+        return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
+    if family == "lognormal":
+        return stats.lognorm(math.sqrt(spread), scale=mean * math.exp(-spread / 2))
+    power = optimize.brentq(
+        lambda x: special.gammaln(1 + 2 * x) - 2 * special.gammaln(1 + x) - spread, 1e-5, 20
+    )
+    return stats.weibull_min(1 / power, scale=mean / special.gamma(1 + power))
+
+
+def daily_pmf(family: str, mean: float, sd: float, first_day: int = 0) -> np.ndarray:
+    r"""Return the probability of each whole number of days, from day 0.
+
+    A delay is rounded to the nearest day, which keeps its mean:
+
+    .. math:: f_k = F(k + \tfrac12) - F(k - \tfrac12)
+
+    Shorter delays than ``first_day`` are counted on that day; a generation interval needs
+    ``first_day=1``. The last millionth of the tail is dropped, and the rest rescaled.
+    """
+    if first_day not in range(MAX_DAYS):
+        raise InputError(
+            f"first_day = {first_day!r} is not accepted: it must be a whole day from 0."
+        )
+    delay = distribution(family, mean, sd)
+    if delay.sf(MAX_DAYS) > 1e-3:
+        raise InputError(
+            f"A delay of mean {mean:g} and sd {sd:g} runs past the limit of {MAX_DAYS:,} days."
+        )
+    days = np.arange(max(min(math.ceil(delay.isf(1e-6)), MAX_DAYS), first_day) + 1)
+    with np.errstate(over="ignore"):
+        reached = np.maximum.accumulate(np.where(days < first_day, 0, delay.cdf(days + 0.5)))
+    return np.diff(reached, prepend=0) / reached[-1]
+
+
+def gamma_pmf(mean: float, sd: float, first_day: int = 0) -> np.ndarray:
+    """Return ``daily_pmf`` for a gamma.
+
+    Example:
+        >>> gamma_pmf(2, 0.5).round(2)[:5].tolist()
+        [0.0, 0.16, 0.69, 0.15, 0.01]
+    """
+    return daily_pmf("gamma", mean, sd, first_day)
+
+
+def lognormal_pmf(mean: float, sd: float, first_day: int = 0) -> np.ndarray:
+    """Return ``daily_pmf`` for a log-normal. The mean and sd are in days, not logs."""
+    return daily_pmf("lognormal", mean, sd, first_day)
+
+
+def weibull_pmf(mean: float, sd: float, first_day: int = 0) -> np.ndarray:
+    """Return ``daily_pmf`` for a Weibull."""
+    return daily_pmf("weibull", mean, sd, first_day)
+
+
+def fit_composite(stages: Sequence[Any], seed: int = 1, draws: int = 10_000) -> pd.DataFrame:
+    """Sample each stage's distribution, add them, and fit each family to the sums.
+
+    Returns a row a family, best first: its ``mean``, ``sd``, ``aic`` and ``bic``. Each family has
+    two parameters, so the two criteria always agree.
+    """
+    rng = np.random.default_rng(seed)
+    total = np.maximum(sum(stage.rvs(draws, random_state=rng) for stage in stages), 1e-9)
+    rows = {}
+    for family in get_args(Family):
+        fitted = _SCIPY[family](*_SCIPY[family].fit(total, floc=0))
+        deviance = -2 * fitted.logpdf(total).sum()
+        rows[family] = fitted.mean(), fitted.std(), deviance + 2 * 2, deviance + 2 * math.log(draws)
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "sd", "aic", "bic"])
+    return table.rename_axis("family").sort_values("aic")

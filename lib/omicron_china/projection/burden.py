@@ -1,0 +1,89 @@
+"""What a projection adds up to: totals, who bears them, and the strain on beds."""
+
+import numpy as np
+import pandas as pd
+
+from omicron_china.methods.cache import cached
+from omicron_china.methods.summaries import quantiles
+from omicron_china.projection.engine import OUTCOMES, STATUSES
+from omicron_china.projection.scenario import Run
+from omicron_china.projection.simulation import Projection, simulate
+from omicron_china.projection.tables import YOUNGEST
+
+SEVERE = {
+    "ward_admissions": "Ward admissions",
+    "icu_admissions": "ICU admissions",
+    "deaths": "Deaths",
+}
+BANDS = {"0-2": 0, "3-11": 3, "12-17": 12, "18-59": 18, "60+": 60}
+_BAND_STARTS = np.searchsorted(YOUNGEST, list(BANDS.values()))
+
+
+@cached
+def project(run: Run) -> Projection:
+    """Simulate a run once, however many notebooks ask for it."""
+    return simulate(run.scenario, run.replicates, run.seed)
+
+
+def summary(projection: Projection) -> pd.DataFrame:
+    """Return each total's median and 95% range over the replicates."""
+    return quantiles(projection.totals())
+
+
+def fall(changed: Projection, base: Projection) -> pd.Series:
+    """Return the percentage by which each median total is below the base's; NaN if that is zero."""
+    before, after = base.totals().median(), changed.totals().median()
+    return (100 * (1 - after / before.where(before > 0))).mask(before == after, 0)
+
+
+def peak(projection: Projection, bed: str) -> pd.Series:
+    """Return the median curve's peak, as the paper reports it, with that day's 95% range."""
+    curve = projection.curve(bed)
+    return curve.loc[curve["median"].idxmax()]
+
+
+def peak_ratio(projection: Projection) -> pd.Series:
+    """Return peak ICU demand over capacity."""
+    return peak(projection, "icu") / projection.beds["icu"]
+
+
+def shortage_days(projection: Projection, short_by: float = 0) -> int:
+    """Return the days on which median ICU demand exceeds capacity by more than ``short_by`` beds."""
+    return int((projection.curve("icu")["median"] > projection.beds["icu"] + short_by).sum())
+
+
+def unfinished(projection: Projection) -> bool:
+    """Say whether the window cuts the wave off: the last day has over 5% of the peak's ICU demand."""
+    demand = projection.curve("icu")["median"]
+    return bool(demand.iloc[-1] > 0.05 * demand.max())
+
+
+def by_band(projection: Projection, outcome: str) -> np.ndarray:
+    """Return an outcome's total by replicate, broad age band and vaccination status."""
+    return np.add.reduceat(projection.by_group[..., OUTCOMES.index(outcome)], _BAND_STARTS, axis=1)
+
+
+def band_population(projection: Projection) -> np.ndarray:
+    """Return the people in each broad age band."""
+    return np.add.reduceat(projection.population, _BAND_STARTS)
+
+
+def share(
+    projection: Projection,
+    outcome: str,
+    bands: tuple[str, ...] = tuple(BANDS),
+    statuses: tuple[str, ...] = STATUSES,
+) -> pd.Series:
+    """Return the percentage of an outcome in these bands and statuses, over replicates that have any."""
+    counts = by_band(projection, outcome)
+    chosen = np.outer(np.isin(list(BANDS), bands), np.isin(STATUSES, statuses))
+    part, whole = counts[:, chosen].sum(axis=1), counts.sum(axis=(1, 2))
+    percents = 100 * part[whole > 0] / whole[whole > 0] if whole.any() else np.array([np.nan])
+    return quantiles(percents[:, None], [outcome]).iloc[0]
+
+
+def rates_by_band(projection: Projection, outcome: str) -> pd.DataFrame:
+    """Return an outcome per 1,000 people, in each band and at all ages."""
+    counts, people = by_band(projection, outcome).sum(axis=2), band_population(projection)
+    rates = np.column_stack([counts / people, counts.sum(axis=1) / people.sum()])
+    return quantiles(1000 * rates, pd.Index([*BANDS, "All"], name="age"))

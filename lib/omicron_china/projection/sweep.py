@@ -1,0 +1,131 @@
+"""Run a grid of scenarios into a folder, keeping each result as it arrives."""
+
+import io
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from omicron_china.book.text import to_csv
+from omicron_china.inputs.errors import InputError
+from omicron_china.methods.cache import fingerprint, read_checked, write_atomically, write_checked
+from omicron_china.projection.figures.sweep import sweep_summary
+from omicron_china.projection.grid import Grid
+from omicron_china.projection.simulation import TOTALS
+from omicron_china.projection.workers import Task, model_version, run_here, run_on_cluster
+
+FORMAT_VERSION = 1
+TABLE, PLOT, MANIFEST, PARTS = "results.csv", "summary.png", "sweep.json", ".parts"
+
+
+def run_sweep(
+    grid: Grid,
+    folder: Path,
+    scheduler: str | None = None,
+    report: Callable[[int, str], None] = lambda *_: None,
+) -> tuple[Path, Path]:
+    """Run the scenarios that the folder lacks, and return the paths of the table and the plot.
+
+    ``report`` is called with the number of scenarios done, and a message that may be empty.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; --out needs a folder.")
+    (folder / PARTS).mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(folder / PARTS / "lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"Another sweep is using {folder}; wait for it, or choose another --out."
+        ) from None
+    with lock:
+        _claim(folder, grid)
+        stored = [_read_part(folder, position) is not None for position in range(len(grid))]
+        done = sum(stored)
+        report(done, f"Resuming: {done:,} of {len(grid):,} scenarios are done" if done else "")
+        tasks = (
+            Task(position, scenario, grid.replicates, grid.seed)
+            for position, scenario in enumerate(grid)
+            if not stored[position]
+        )
+        remote = scheduler and done < len(grid)
+        finished = (
+            run_on_cluster(tasks, str(scheduler), lambda text: report(done, text))
+            if remote
+            else run_here(tasks)
+        )
+        for position, totals in finished:
+            write_checked(folder / PARTS / str(position), totals.astype("<i8").tobytes())
+            done += 1
+            report(done, "")
+        _write_results(folder, grid)
+    return folder / TABLE, folder / PLOT
+
+
+def _claim(folder: Path, grid: Grid) -> None:
+    """Mark the folder as this sweep's, or refuse it if it holds anything else's results."""
+    manifest = {
+        "format": FORMAT_VERSION,
+        "model version": model_version(),
+        "seed": grid.seed,
+        "replicates": grid.replicates,
+        "grid": [[name, list(map(_label, options))] for name, options in grid.values.items()],
+        "input files": [
+            fingerprint(v)
+            for options in grid.values.values()
+            for v in options
+            if isinstance(v, Path)
+        ],
+    }
+    if not (folder / MANIFEST).exists():
+        for path in (folder / TABLE, folder / PLOT, *(folder / PARTS).glob("[0-9]*")):
+            if path.exists():
+                raise InputError(
+                    f"{path} is not from this sweep. Move it, or choose another --out."
+                )
+        write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
+    try:
+        earlier = dict(json.loads((folder / MANIFEST).read_bytes()))
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{folder / MANIFEST} does not describe a sweep; choose another --out."
+        ) from None
+    for key, value in manifest.items():
+        if earlier.get(key) != value:
+            raise InputError(
+                f"{folder} holds a sweep with a different {key} ({earlier.get(key)!s:.200}, "
+                f"not {value!s:.200}). Results are never mixed; choose another --out."
+            )
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return "+".join(value) or "none"
+    return value if isinstance(value, int | float) else "none" if value is None else str(value)
+
+
+def _read_part(folder: Path, position: int) -> np.ndarray | None:
+    payload = read_checked(folder / PARTS / str(position))
+    return None if payload is None else np.frombuffer(payload, "<i8").reshape(-1, len(TOTALS))
+
+
+def _write_results(folder: Path, grid: Grid) -> None:
+    """Write the table a scenario at a time, keeping only each one's medians for the plot."""
+    medians = []
+
+    def chunks() -> Iterator[bytes]:
+        for position, scenario in enumerate(grid):
+            totals = pd.DataFrame(_read_part(folder, position), columns=TOTALS)
+            labels = {name: _label(getattr(scenario, name)) for name in grid.values}
+            medians.append(labels | dict(totals.median()))
+            rows = pd.DataFrame({"scenario": position, **labels, "replicate": totals.index})
+            yield to_csv(rows.join(totals)).split(b"\n", 1 if position else 0)[-1]
+
+    write_atomically(folder / TABLE, chunks())
+    image = io.BytesIO()
+    swept = [name for name, options in grid.values.items() if len(options) > 1]
+    sweep_summary(pd.DataFrame(medians), swept).savefig(image, format="png")
+    write_atomically(folder / PLOT, image.getvalue())
