@@ -36,7 +36,7 @@ assumed = "each region gets the national doses and beds scaled by its population
 page.say(f"""
     Deaths per 1,000 people are
     {", ".join(f"**{number(deaths[name]['median'])}** in {name}" for name in ranked)}.
-    Intensive care runs short in {len(short)} of the three regions.
+    Intensive care runs short in {", ".join(short) or "none of the three regions"}.
 """)
 
 # %%

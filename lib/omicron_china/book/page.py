@@ -39,7 +39,7 @@ class Page(Generic[P]):
                 self.notebook.check_names(assignments(cell))
         self.parameters = model(**{key: namespace[key] for key in self.notebook.parameters})
         self.edited = self.parameters != model()
-        self._record: dict[str, dict[str, Any]] = {"claims": {}, "exhibits": {}, "headlines": {}}
+        self._record: dict[str, dict[str, Any]] = {"claims": {}, "exhibits": {}}
         self._shown: set[str] = set()
 
     def say(self, markdown: str) -> None:
@@ -121,10 +121,6 @@ class Page(Generic[P]):
             raise unknown_name("claim", name, published.claims())
         numbers = {"computed": float(value), "low": float(low), "high": float(high)}
         self._write("claims", name, numbers | {"reason": " ".join(reason.split())})
-
-    def headline(self, name: str, text: str) -> None:
-        """Record a sentence for the front page."""
-        self._write("headlines", name, {"text": " ".join(text.split())})
 
     def show_claims(self) -> None:
         """Show published beside computed, for the claims recorded since the last call."""

@@ -24,7 +24,6 @@ class Records:
 
     claims: dict[str, dict[str, Any]] = field(default_factory=dict)
     exhibits: dict[str, dict[str, Any]] = field(default_factory=dict)
-    headlines: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def add(self, notebook: str, folder: Path) -> None:
         """Take in the record that a notebook left in its folder."""

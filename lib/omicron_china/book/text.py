@@ -42,6 +42,8 @@ def count(value: float) -> str:
 def ranged(values: Any, write: Callable[[float], str] = number) -> str:
     """Write a value followed by its low and high, as "1.5 (1.2–1.9)"."""
     middle, low, high = values
+    if low == high:
+        return write(middle)
     return f"{write(middle)} ({write(low)}{' to ' if low < 0 else '–'}{write(high)})"
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from omicron_china.exit_wave import fit, model
 from omicron_china.exit_wave.model import DATES, NAMES, POPULATION, SEIR
-from omicron_china.exit_wave.parameters import Analysis
+from omicron_china.exit_wave.parameters import Analysis, Groups
 from omicron_china.methods.growth import reproduction_from_growth
 from omicron_china.methods.mcmc import summarise
 
@@ -36,6 +36,11 @@ class Wave:
         """Return infections in the 24 hours up to each date, by draw and day."""
         susceptible = self.stock("Susceptible") / 100 * POPULATION
         return -np.diff(susceptible, prepend=susceptible[:, :1])
+
+    def onsets(self) -> np.ndarray:
+        """Return people who became infectious in the 24 hours up to each date, by draw and day."""
+        ever = (self.stock("Infectious") + self.stock("Recovered")) / 100 * POPULATION
+        return np.diff(ever, prepend=0)
 
     def expected_cases(self) -> np.ndarray:
         """Return expected reports by draw and day, were testing to go on as in early November."""
@@ -97,6 +102,21 @@ def with_fixed_rates(draws: pd.DataFrame) -> pd.DataFrame:
     return draws.assign(**{name: rate for name, rate in fixed.items() if name not in draws})[
         list(NAMES)
     ]
+
+
+def two_group_waves(groups: Groups, base: Analysis) -> dict[str, Wave]:
+    """Return the three fits of Fig. S7, named by the low-contact share and the contact between groups."""
+    settings = (
+        (groups.large_share, groups.usual_contact),
+        (groups.small_share, groups.usual_contact),
+        (groups.large_share, groups.rare_contact),
+    )
+    return {
+        f"{100 * share:g}% low, {100 * between:g}% between": Wave(
+            base.replace(low_contact_share=share, between_groups=between)
+        )
+        for share, between in settings
+    }
 
 
 def compare(waves: dict[str, Wave]) -> pd.DataFrame:

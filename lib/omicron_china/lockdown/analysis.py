@@ -94,3 +94,17 @@ def estimate_table(published: pd.DataFrame, fits: dict[str, Posterior]) -> pd.Da
     tables = {name: quantiles(fit.draws).join(fit.diagnostics) for name, fit in fits.items()}
     joined = pd.concat({"Published": published} | tables, names=["fit", "parameter"])
     return joined.rename(columns={"median": "estimate"}).reset_index()
+
+
+def early_growth(draws: pd.DataFrame) -> np.ndarray:
+    """Return the growth rate per day before lockdown, from the daily model's leading eigenvalue."""
+    leaving, beta = draws.gamma + draws.tau1, draws.beta11 + draws.beta12
+    gain = (
+        np.sqrt((draws.sigma - leaving) ** 2 + 4 * draws.sigma * beta) - draws.sigma - leaving
+    ) / 2
+    return np.log1p(gain).to_numpy()
+
+
+def generation_days(draws: pd.DataFrame) -> np.ndarray:
+    """Return the mean generation interval before lockdown."""
+    return (1 / draws.sigma + 1 / (draws.gamma + draws.tau1)).to_numpy()

@@ -58,8 +58,3 @@ class Refit(Measures):
     fit_until: date = Field(date(2022, 4, 21), ge=date(2022, 4, 1), le=LAST_DAY)
     max_steps: Steps = 40_000
     seed: Seed = 1
-
-    @property
-    def measures(self) -> Measures:
-        """The measures alone."""
-        return Measures(**{name: getattr(self, name) for name in Measures.model_fields})

@@ -137,3 +137,8 @@ def fit_to_shanghai(run: Run) -> tuple[Projection, float]:
             symptom_scale=round(min(max(scale, 0.001), 0.9), 5),
         )
     return project(trial), trial.symptom_scale * LATE_SYMPTOM_FACTOR
+
+
+def generation_days(run: Run) -> float:
+    """Return the simulator's mean generation interval, which whole-day steps lengthen."""
+    return 1 / daily_chance(run.latent_days) + 1 / daily_chance(run.infectious_days)

@@ -40,3 +40,20 @@ def unvaccinated_share(ratio: str) -> float:
         by_age(ratio, status).published["80+"] for status in ("", "vaccinated", "unvaccinated")
     )
     return 100 * (everyone - vaccinated) / (unvaccinated - vaccinated)
+
+
+def fatality_by_age(vaccinated_share: float | None = None) -> pd.Series:
+    """Return the published IFR by age, as a proportion, at Shanghai's vaccination or another's.
+
+    The text gives none under 60, so there it is mortality over the overall infection rate.
+    """
+    percent = by_age("ifr").published
+    if vaccinated_share is not None:
+        vaccinated, unvaccinated = (
+            by_age("ifr", status).published for status in ("vaccinated", "unvaccinated")
+        )
+        percent = vaccinated_share * vaccinated + (1 - vaccinated_share) * unvaccinated
+    from_rates = (
+        by_age("mortality").published / 1e5 / (claims()["chen_infection_rate"].published / 100)
+    )
+    return (percent / 100).fillna(from_rates)

@@ -1,0 +1,105 @@
+# %% [markdown]
+# # Does the result survive other assumptions?
+
+# %% tags=["parameters"]
+reported_share = 0.5  # Infections that official testing found, for Fig. S3 [share]
+survey_shift = 0.2  # Survey answers moved from infected to uninfected, for Fig. S4 [share]
+nudge = 0.25  # How far each parameter is moved, for Fig. S5 [share]
+max_steps = 30_000  # Most MCMC steps; a fit stops once it has converged
+seed = 1  # Random seed
+
+# %%
+from omicron_china.book.page import Page
+from omicron_china.exit_wave.parameters import Analysis, Checks
+
+page = Page("exit_wave/checks", Checks, globals())
+run = page.parameters
+
+# %%
+from omicron_china.book.text import interval_table, ranged
+from omicron_china.exit_wave import analysis, figures
+
+edits = {
+    "Main fit": {},
+    f"{run.reported_share:.0%} of cases found": {"reported_share": run.reported_share},
+    f"Survey moved {run.survey_shift:.0%}": {"survey_shift": run.survey_shift},
+    "Periods uncertain": {"uncertain_periods": True},
+}
+main = Analysis(max_steps=run.max_steps, seed=run.seed)
+waves = {name: analysis.Wave(main.replace(**edit)) for name, edit in edits.items()}
+fitted, under_reported, shifted, uncertain = waves.values()
+table = analysis.compare(waves)
+attack = table.xs("december_attack", level="quantity")
+
+# %%
+page.say(f"""
+    Refitted with cases under-reported, with the survey overstating infection, or with the periods
+    uncertain, the model has **{attack["median"].min():.0f}–{attack["median"].max():.0f}%** of China
+    infected in December. The lowest end of any 95% interval is {attack.low.min():.0f}%. All these
+    fits still take the country as one well-mixed population.
+""")
+
+# %%
+page.figure(
+    "refitted_waves",
+    figures.waves_in_a_row(waves),
+    "The wave under each fit: medians and 95% intervals.",
+    alt="Four panels of susceptible, exposed, infectious and recovered shares through December.",
+)
+page.table(
+    "refits",
+    table,
+    "Transmission from 7 December, the share with symptoms, and the percentage infected.",
+    shown=interval_table(table, "fit", "quantity"),
+)
+page.show_convergence({f"**{name}**": wave.posterior for name, wave in waves.items()})
+
+# %% [markdown]
+# ## If the data are biased
+#
+# [The fit](fit.ipynb) has only two anchors. November's counts may have missed infections, and
+# people who had been ill may have been keener to answer an online survey. {cite:t}`goldberg2023`
+# refit with each altered, and so do we.
+
+# %%
+page.figure(
+    "goldberg_s3",
+    figures.under_reported(under_reported),
+    f"Refitted with {run.reported_share:.0%} of cases reported. Bands are 95% intervals.",
+    alt="Reported and true cases in November, and the December wave that follows.",
+)
+page.figure(
+    "goldberg_s4",
+    figures.shifted_survey(shifted),
+    f"Refitted with {run.survey_shift:.0%} of the ill and the recovered moved to uninfected.",
+    alt="The December wave and the fit to the survey after moving some answers.",
+)
+
+# %% [markdown]
+# ## If the periods are wrong
+#
+# The paper's Fig. S5 moves one parameter at a time without refitting, so its curves need not match
+# the data. The fit with uncertain periods does refit, with a normal prior on each period of Table
+# S3. We keep every stage longer than a tenth of a day, which the solver needs.
+
+# %%
+page.figure(
+    "goldberg_s5",
+    figures.nudges(analysis.nudged(fitted, run.nudge)),
+    f"Each parameter {run.nudge:.0%} lower (dotted) and higher (dashed), with *f* at most 1.",
+    alt="Four panels showing how the wave moves when each of ten parameters is changed.",
+)
+
+# %%
+fixed, free = (wave.by_period.loc[analysis.PERIODS[-1]] for wave in (fitted, uncertain))
+page.say(f"""
+    With the periods uncertain, the last transmission rate goes from {ranged(fixed.loc["beta"])} to
+    {ranged(free.loc["beta"])}. The growth rate, which the data bear on more directly, goes from
+    {ranged(fixed.loc["r"])} to {ranged(free.loc["r"])}.
+""")
+
+# %% [markdown]
+# ## Change it
+
+# %%
+page.show_parameters(survey_shift=0.4)

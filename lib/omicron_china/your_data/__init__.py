@@ -1,0 +1,1 @@
+"""The general methods, run on a reader's file."""
