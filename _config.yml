@@ -10,7 +10,7 @@ execute:
 bibtex_bibfiles: [chapters/references.bib]
 
 parse:
-  myst_enable_extensions: [amsmath, attrs_block, colon_fence, dollarmath]
+  myst_enable_extensions: [amsmath, attrs_block, colon_fence, deflist, dollarmath]
 
 html:
   use_multitoc_numbering: false

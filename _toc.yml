@@ -1,2 +1,47 @@
 format: jb-book
-root: index
+root: chapters/index
+parts:
+  - caption: The verdicts
+    chapters:
+      - file: chapters/scorecard
+  - caption: "The projection: Cai 2022"
+    chapters:
+      - file: chapters/projection/baseline
+      - file: chapters/projection/model
+      - file: chapters/projection/regions
+      - file: chapters/projection/measures
+      - file: chapters/projection/combined
+      - file: chapters/projection/sensitivity
+      - file: chapters/projection/findings
+  - caption: "The lockdown: Hu 2023"
+    chapters:
+      - file: chapters/lockdown/published
+      - file: chapters/lockdown/refit
+  - caption: "Severity: Chen 2022"
+    chapters:
+      - file: chapters/severity/overall
+      - file: chapters/severity/groups
+  - caption: "The exit wave: Goldberg 2023"
+    chapters:
+      - file: chapters/exit_wave/fit
+      - file: chapters/exit_wave/checks
+      - file: chapters/exit_wave/groups
+      - file: chapters/exit_wave/findings
+  - caption: Hindsight
+    chapters:
+      - file: chapters/hindsight/december
+      - file: chapters/hindsight/disagreements
+  - caption: Your data
+    chapters:
+      - file: chapters/your_data/analyse
+  - caption: Guide
+    chapters:
+      - file: chapters/guide/running
+      - file: chapters/guide/parameters
+      - file: chapters/guide/own_inputs
+      - file: chapters/guide/sweeps
+      - file: chapters/guide/data
+      - file: chapters/guide/api
+      - file: chapters/guide/speed
+      - file: chapters/guide/contributing
+      - file: chapters/references

@@ -158,8 +158,8 @@ page.say(f"""
     age. *A rough check:* 1.41 billion people at Shanghai's crude 588 in 627,115 is
     {count(people.sum() * overall.totals().deaths / overall.totals().infections)}.
 
-    That IFR **may be a floor**. Shanghai had beds to spare and staff from other provinces; in
-    December every hospital was full at once. But it may also be too high, because most of
+    That IFR **may be a floor**. Shanghai had beds to spare and help from other provinces; in
+    December the whole country fell ill at once. But it may also be too high, because most of
     Shanghai's oldest patients were unvaccinated. With {run.elderly_coverage:.0%} vaccinated at both
     60–79 and 80+, the same published risks give {number(ours.iloc[4])} million. That is a low
     figure, since coverage was worst at the highest ages. The evidence here does not settle which

@@ -113,7 +113,8 @@ page.say(f"""
     {covered[0]:.0f}%, and that of the paper's likelihood **{covered[1]:.0f}%**. Real reports jump
     with the testing rounds, far more than that likelihood allows, so its narrow intervals cannot
     be trusted. It gives q = {ranged(strict.loc["q"])} and has
-    {percent(strict["median"].reported_percent)} of infections reported.
+    {percent(strict["median"].reported_percent)} of infections reported, with γ at
+    {number(fits["Paper's likelihood"].draws.gamma.median(), 2)} against a lower bound of 0.01.
 """)
 
 # %% [markdown]
@@ -122,6 +123,8 @@ page.say(f"""
 # cannot say from it exactly where their chain would have ended up.
 #
 # ## Published beside computed
+#
+# With intervals this wide, a median that lands within tolerance is weak support.
 
 # %%
 ours = quantiles(fits["Noisy reports"].draws)

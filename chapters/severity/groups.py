@@ -83,7 +83,11 @@ page.table(
 # A rate and the width of its interval together reveal the counts behind them.
 
 # %%
-page.table("implied_denominators", implied, "What the published mortality rates imply, by age.")
+page.table(
+    "implied_denominators",
+    implied,
+    "What the published mortality rates imply. Rounding swamps the youngest row.",
+)
 
 # %%
 elderly = implied.loc["60-79"]

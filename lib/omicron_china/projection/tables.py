@@ -147,9 +147,15 @@ def _contacts(scenario: Scenario) -> np.ndarray:
         by_setting = [_where(table, setting=name)[scenario.contacts] for name in SETTINGS]
         return np.reshape(by_setting, (len(SETTINGS), len(AGES), len(AGES)))
     labels = {"setting": SETTINGS, "age_group": AGES, "contact_age_group": AGES}
-    table = read_table(file, ["region", *labels], {"contacts": (0, 1000)}, optional=["region"])
+    values = ["contacts", scenario.contacts]  # The second lets a copy of the bundled table be read.
+    table = read_table(
+        file, ["region", *labels], dict.fromkeys(values, (0, 1000)), ["region", *values]
+    )
     table = in_order(_own_rows(table, file, region=scenario.region), file, **labels)
-    return table.contacts.to_numpy().reshape(len(SETTINGS), len(AGES), len(AGES))
+    found = table.filter(values)
+    if found.empty:
+        raise InputError(f"{file.name} needs a column named 'contacts'.")
+    return found.iloc[:, 0].to_numpy().reshape(len(SETTINGS), len(AGES), len(AGES))
 
 
 def _risks(file: Path | None) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def implied_denominators() -> pd.DataFrame:
         "Census (millions)": census / 1e6,
         "Deaths on the census": census * rates.published / 1e5,
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).rename_axis("Age")
 
 
 def unvaccinated_share(ratio: str) -> float:

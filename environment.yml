@@ -1,0 +1,32 @@
+# The same requirements as pyproject.toml, which a test holds it to.
+name: omicron-china
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - arviz>=0.20,<1
+  - charset-normalizer>=3.3
+  - emcee>=3.1
+  - filelock>=3.13
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - jupyter-book>=1.0.4,<2
+  - jupytext>=1.16
+  - matplotlib>=3.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4.2
+  - plotly>=6.0
+  - pydantic>=2.9
+  - pyyaml>=6.0
+  - rich>=13.7
+  - scipy>=1.13
+  - typer>=0.15
+  - distributed>=2024.8
+  - pip:
+      - sphinx-mathjax-offline>=0.0.2
+      - -e .
