@@ -50,7 +50,7 @@ page.figure(
     figures.vaccine_immunity(),
     """Most doses were many months old by December. Protection starts a week after a dose and then
     falls exponentially; it is summed over the dates of the doses.""",
-    alt="Vaccine coverage near 90%, and immunity to infection falling to about 1% by late 2022.",
+    alt="Vaccine coverage near 90%, and immunity to infection falling below 1% by late 2022.",
     stand_in="the efficacies are from Lau et al. (Nat Med 2023;29:348), which we infer the paper used.",
 )
 
@@ -80,9 +80,7 @@ page.figure(
 # ## What holds
 
 # %%
-page.show_convergence(
-    {"The main fit": main.posterior, "The fit from 28 October": earlier.posterior}
-)
+page.show_convergence({"The main fit": main.posterior, "The fit from 28 October": earlier.posterior})
 first, last = (
     [wave.by_period["median"][p, "beta"] for wave in (main, earlier)] for p in analysis.PERIODS[::2]
 )

@@ -48,17 +48,15 @@ projections = {
     "And a short generation": rerun.matched(short, growth, onsets, anchor),
 }
 results = {name: rerun.outcomes(batches) for name, batches in projections.items()}
-table = pd.concat(
-    {name: quantiles(rows) for name, rows in results.items()}, names=["run", "outcome"]
-)
+table = pd.concat({name: quantiles(rows) for name, rows in results.items()}, names=["run", "outcome"])
 before, after = (table.loc[name] for name in ("March, as published", "And December's growth"))
 
 # %%
 page.say(f"""
     Rerun with December's vaccination and growth, the March model gives
     **{ranged(after.loc["deaths_millions"])} million deaths**, against its original
-    {number(before["median"].deaths_millions)} million. Later estimates for the whole country are
-    1.4 and 1.9 million, with wide intervals. The rerun's ICU peak is
+    {number(before["median"].deaths_millions)} million. Two later national estimates are 1.4 million
+    and, for ages 30+, 1.9 million, with wide intervals. The rerun's ICU peak is
     {number(after["median"].icu_peak_ratio)} times the capacity of 2020, against
     {number(before["median"].icu_peak_ratio)}.
 """)
@@ -137,10 +135,7 @@ deaths = {
     "Projection: March": 1e6 * results["March, as published"].deaths_millions,
     "Projection: December rerun": 1e6 * results["And December's growth"].deaths_millions,
     "Exit wave × Shanghai's IFR": estimates.product(attack, ifr) * people.sum(),
-} | {
-    f"By age, {name}": estimates.product(attack, spread) * (risk @ people)
-    for name, risk in by_age.items()
-}
+} | {f"By age, {name}": estimates.product(attack, spread) * (risk @ people) for name, risk in by_age.items()}
 drawn = figures.against_later_evidence(deaths, "deaths")
 page.figure(
     "deaths_three_ways",

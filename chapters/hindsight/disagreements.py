@@ -40,14 +40,10 @@ refit, wave = fit.refit(Refit(seed=run.seed)), exit_wave.Wave(Analysis(seed=run.
 found = {
     "Chen et al.": overall.sensitivity_draws(Assumptions(seed=run.seed)),
     "Hu et al.": np.array([published_value("hu_reported_share") / 100]),
-    "Our refit of Hu": lockdown.posterior_consequences(
-        refit, model.schedule_of(Refit())
-    ).reported_percent
+    "Our refit of Hu": lockdown.posterior_consequences(refit, model.schedule_of(Refit())).reported_percent
     / 100,
 }
-among_found = overall.ratio_draws(
-    Assumptions(kit="perfect", seed=run.seed), "IFR", sampling_error=True
-)
+among_found = overall.ratio_draws(Assumptions(kit="perfect", seed=run.seed), "IFR", sampling_error=True)
 infected = wave.outcomes().attack_by_15_january / 100 * estimates.china_by_age().sum()
 implied = estimates.by_share_found(found, among_found, infected)
 deaths = implied.xs("Deaths in China (millions)", level=1)
@@ -140,15 +136,12 @@ page.figure(
 common = {
     name: {
         "Growth per day": rate,
-        "R on one footing": reproduction_from_growth(
-            rate, run.generation_days, run.generation_shape
-        ),
+        "R on one footing": reproduction_from_growth(rate, run.generation_days, run.generation_shape),
     }
     for name, rate in growth.items()
 }
 footing = pd.concat(
-    {name: quantiles(pd.DataFrame(row)) for name, row in common.items()},
-    names=["source", "quantity"],
+    {name: quantiles(pd.DataFrame(row)) for name, row in common.items()}, names=["source", "quantity"]
 )
 shown = interval_table(footing, "source", "quantity").join(
     own.set_axis(["Own interval (days)", "Published R"], axis=1)

@@ -50,7 +50,7 @@ page.say(f"""
 page.figure(
     "hu_fig3",
     figures.whole_outbreak(mean, simulated, fit.PAPER_FITS_UNTIL),
-    "The model against all 100 days. The paper fitted only the days before the dotted line.",
+    "The model against all 100 days. The paper fitted only the days before the dotted line. The simulations' range is barely wider than the line.",
     alt="Modelled and reported daily cases in Shanghai, Pudong and Puxi from March to June.",
 )
 

@@ -85,9 +85,7 @@ page.figure(
 page.table("hu_table2", analysis.prior_table(), "Parameters and their priors.")
 page.show_convergence({f"The fit with **{name.lower()}**": one for name, one in fits.items()})
 printed = {name: claims()[f"hu_{name}"] for name in Estimates.model_fields}
-printed = {
-    name: {"estimate": c.published, "low": c.low, "high": c.high} for name, c in printed.items()
-}
+printed = {name: {"estimate": c.published, "low": c.low, "high": c.high} for name, c in printed.items()}
 printed = pd.DataFrame(printed).T.rename(columns={"estimate": "median"})
 estimates = analysis.estimate_table(printed, fits)
 page.table(
@@ -96,9 +94,7 @@ page.table(
     "The published means beside our medians, with 95% intervals. The CSV has each R-hat.",
     shown=interval_table(estimates, "parameter", "fit", "estimate"),
 )
-predicted = {
-    name: analysis.predicted_reports(one, schedule, run.seed) for name, one in fits.items()
-}
+predicted = {name: analysis.predicted_reports(one, schedule, run.seed) for name, one in fits.items()}
 covered = [analysis.covered_percent(reports, cases) for reports in predicted.values()]
 page.figure(
     "two_fits",
@@ -161,9 +157,7 @@ page.figure(
 # ## What holds
 
 # %%
-daily, as_rates = (
-    model.reproduction_numbers(dict(Estimates()), as_rates=flag) for flag in (False, True)
-)
+daily, as_rates = (model.reproduction_numbers(dict(Estimates()), as_rates=flag) for flag in (False, True))
 total, early = published_value("hu_infections"), published_value("hu_early_infections")
 slower = fit.with_initial_values(Estimates(sigma=0.99))
 continuous = model.continuous_cases(slower, model.schedule_of(Refit())).sum().sum()

@@ -138,6 +138,12 @@ page.table(
     shown=measures.readable(both),
 )
 
+# %%
+page.say(f"""
+    Failing those two measures, the paper looks to an R of 2 or lower. On its own, R = 2 leaves a
+    peak of {number(to_the_end.icu_ratio["R = 2.0"])} times capacity.
+""")
+
 # %% [markdown]
 # ## Three smaller points
 

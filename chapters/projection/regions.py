@@ -60,9 +60,7 @@ page.figure(
 # and give Shanxi the national share.
 
 # %%
-page.table(
-    "cai_table_regions", assumptions.region_table(run), "The regions on 1 March.", stand_in=assumed
-)
+page.table("cai_table_regions", assumptions.region_table(run), "The regions on 1 March.", stand_in=assumed)
 page.figure(
     "cai_ed3",
     waves.demand({name: regions[name] for name in REGIONS[1:]}),

@@ -25,9 +25,7 @@ from omicron_china.inputs.claims import claims, published_value
 from omicron_china.severity import figures, groups, overall, published
 
 estimates = groups.estimate_groups(run)
-vaccinated, unvaccinated = (
-    published_value(f"chen_ifr_80_{s}") for s in ("vaccinated", "unvaccinated")
-)
+vaccinated, unvaccinated = (published_value(f"chen_ifr_80_{s}") for s in ("vaccinated", "unvaccinated"))
 implied = published.implied_denominators()
 
 # %%
@@ -91,9 +89,7 @@ page.table(
 
 # %%
 elderly = implied.loc["60-79"]
-from_rates = (
-    published_value("chen_mortality_60_79") / published_value("chen_infection_rate_60_79") / 10
-)
+from_rates = published_value("chen_mortality_60_79") / published_value("chen_infection_rate_60_79") / 10
 page.say(f"""
     At 60–79, mortality over the infection rate is {from_rates:.2f}%; the published IFR is
     {published_value("chen_ifr_60_79"):g}%. At 80+, the IFRs imply that

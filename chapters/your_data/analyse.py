@@ -40,9 +40,7 @@ from omicron_china.your_data import analysis
 results = analysis.analyse(outbreak, run)
 counts = outbreak.counts
 totals = " and ".join(f"{total:,} {analysis.NOUNS[name]}" for name, total in counts.sum().items())
-source = (
-    f"`{run.file.name.replace('`', ' ')}`" if run.file else "Shanghai's outbreak, the example here,"
-)
+source = f"`{run.file.name.replace('`', ' ')}`" if run.file else "Shanghai's outbreak, the example here,"
 fatality = results.ratios.get("Fatality ratio")
 
 # %%

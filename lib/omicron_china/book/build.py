@@ -22,11 +22,7 @@ from omicron_china.methods.cache import digest_files, fingerprint, inputs_digest
 
 def build_book(folder: Path, progress: Progress) -> str:
     """Build the book in a folder, and return the scorecard's tally."""
-    library = [
-        file
-        for file in files_under(PACKAGE)
-        if file.suffix == ".py" and CHAPTERS not in file.parents
-    ]
+    library = [file for file in files_under(PACKAGE) if file.suffix == ".py" and CHAPTERS not in file.parents]
     shared = [digest_files([*library, *files_under(DATA)]), inputs_digest(), version("matplotlib")]
     pages = [ROOT / "_config.yml", ROOT / "_toc.yml", *files_under(CHAPTERS)]
     book_key = fingerprint([shared, digest_files(pages), version("jupyter-book")])
@@ -36,8 +32,7 @@ def build_book(folder: Path, progress: Progress) -> str:
             progress.console.print("Nothing has changed.")
         else:
             jobs = [
-                Job(notebook, output.work / "executed" / notebook.name)
-                for notebook in notebooks_in_book()
+                Job(notebook, output.work / "executed" / notebook.name) for notebook in notebooks_in_book()
             ]
             _execute_changed(jobs, shared, progress)
             task = progress.add_task("Rendering the pages", total=None)
@@ -46,26 +41,20 @@ def build_book(folder: Path, progress: Progress) -> str:
         return tally(pd.read_csv(output.folder / "results" / "scorecard.csv"))
 
 
-def run_notebook(
-    notebook: Notebook, edits: dict[str, Any], folder: Path, progress: Progress
-) -> None:
+def run_notebook(notebook: Notebook, edits: dict[str, Any], folder: Path, progress: Progress) -> None:
     """Execute one notebook with checked edits, leaving its page, figures and tables in a folder."""
     with Output.held(folder, progress.console.print) as output:
         output.check_free(["html/index.html", notebook.path.name])
         task = progress.add_task(f"Executing {notebook.name}", total=None)
         job = Job(notebook, output.stage / "executed", edits)
-        execute(
-            [job], lambda _: progress.update(task, description="Rendering the page"), load_renderer
-        )
+        execute([job], lambda _: progress.update(task, description="Rendering the page"), load_renderer)
         source, finished = output.stage / "source", output.stage / "finished"
         start_source(source, whole_book=False)
         for target in (source, finished):
             _copy_results(job, target)
         shutil.copyfile(job.folder / EXECUTED, finished / notebook.path.name)
         shutil.copyfile(job.folder / EXECUTED, source / notebook.path.name)
-        stage_notebook(
-            job.folder / EXECUTED, source / "index.ipynb", notebook.path.name, alone=True
-        )
+        stage_notebook(job.folder / EXECUTED, source / "index.ipynb", notebook.path.name, alone=True)
         render(source, finished / "html")
         output.publish(finished)
 

@@ -9,9 +9,7 @@ from omicron_china.book.style import Drawn
 from omicron_china.methods.growth import Growth
 
 
-def draw_counts(
-    axes: Axes, counts: pd.Series, label: str = "Reported", color: str = style.OBSERVED
-) -> None:
+def draw_counts(axes: Axes, counts: pd.Series, label: str = "Reported", color: str = style.OBSERVED) -> None:
     """Draw daily counts as points, on date and count axes."""
     axes.plot(counts, "o", color=color, markersize=2.8, label=label)
     style.date_axis(axes)
@@ -40,9 +38,7 @@ def growth_line(growth: Growth) -> Drawn:
     return figure, growth.curve.assign(**rates)
 
 
-def crude_and_adjusted(
-    ratios: dict[str, tuple[pd.DataFrame, pd.DataFrame]], from_zero: bool = True
-) -> Drawn:
+def crude_and_adjusted(ratios: dict[str, tuple[pd.DataFrame, pd.DataFrame]], from_zero: bool = True) -> Drawn:
     """A panel for each ratio, given its crude and adjusted running estimates as proportions."""
     figure, axes = style.panels(1, len(ratios), height=3.5, squeeze=False)
     numbers = {}
@@ -57,9 +53,7 @@ def crude_and_adjusted(
             )
             panel.set_ylim(0, min(140 * settled.max() or 1, 100))
         style.date_axis(panel)
-        numbers[name] = pd.concat(
-            [crude.add_prefix("crude_"), adjusted.add_prefix("adjusted_")], axis=1
-        )
+        numbers[name] = pd.concat([crude.add_prefix("crude_"), adjusted.add_prefix("adjusted_")], axis=1)
     style.title_panels(axes.flat, map(style.literal, ratios))
     style.legend_below(figure, axes[0, 0])
     return figure, style.stacked(numbers, "ratio")

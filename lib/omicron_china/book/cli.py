@@ -27,12 +27,7 @@ console = Console(markup=False, highlight=False, emoji=False)
 
 
 def _progress() -> Progress:
-    columns = (
-        TextColumn("{task.description}"),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-    )
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     log = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     return Progress(*columns, console=log, transient=True, disable=not log.is_terminal)
 
@@ -52,16 +47,11 @@ def list_(notebook: Annotated[str | None, typer.Argument()] = None) -> None:
     """List the notebooks, or one notebook's parameters."""
     table = Table(box=None, pad_edge=False)
     if notebook is None:
-        heads, rows = (
-            ["Notebook", "Title"],
-            [[found.name, found.title] for found in notebooks_in_book()],
-        )
+        heads, rows = (["Notebook", "Title"], [[found.name, found.title] for found in notebooks_in_book()])
     else:
         heads = ["Parameter", "Default", "Unit", "Meaning"]
         parameters = find_notebook(notebook).parameters.values()
-        rows = [
-            [item.name, as_argument(item.default), item.unit, item.meaning] for item in parameters
-        ]
+        rows = [[item.name, as_argument(item.default), item.unit, item.meaning] for item in parameters]
     for head in heads:
         table.add_column(head, no_wrap=head == heads[0], overflow="fold")
     for row in rows:
@@ -93,8 +83,7 @@ def run(
     ] = None,
     file: Annotated[Path | None, typer.Option("-f", "--file", help="A YAML file of edits.")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(help="Folder for the results.", show_default="_build/runs/NOTEBOOK"),
+        Path | None, typer.Option(help="Folder for the results.", show_default="_build/runs/NOTEBOOK")
     ] = None,
 ) -> None:
     """Execute one notebook with edits, and render it as a page."""
@@ -106,18 +95,14 @@ def run(
     out = out or Path("_build", "runs", found.name)
     with _progress() as progress:
         run_notebook(found, edits, out, progress)
-    print(
-        f"The page is at {out / 'html' / 'index.html'}\nFigures and CSVs are in {out / 'results'}"
-    )
+    print(f"The page is at {out / 'html' / 'index.html'}\nFigures and CSVs are in {out / 'results'}")
 
 
 @app.command()
 def sweep(
     grid: Annotated[Path, typer.Argument(help="A YAML file of values for Scenario fields.")],
     out: Annotated[Path, typer.Option(help="Folder for the results; give it again to resume.")],
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")
-    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
 ) -> None:
     """Run the projection for every combination of the values in a grid."""
     from omicron_china.projection.grid import read_grid
@@ -130,7 +115,7 @@ def sweep(
 
         def report(done: int, message: str = "") -> None:
             progress.update(task, completed=done)
-            tenth = done * 10 // len(checked) > (done - 1) * 10 // len(checked)
+            tenth = done * 10 // len(checked) > max(done - 1, 0) * 10 // len(checked)
             if message or (progress.disable and tenth):
                 progress.console.print(message or f"{done:,} of {len(checked):,} scenarios done")
 

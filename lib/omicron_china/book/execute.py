@@ -55,9 +55,7 @@ class Job:
                 raise InputError(error.evalue) from None
             raise RunError(self._failure(error)) from None
         except DeadKernelError:
-            raise RunError(
-                f"{self.notebook.name} stopped: its Python process was killed."
-            ) from None
+            raise RunError(f"{self.notebook.name} stopped: its Python process was killed.") from None
 
     def stop(self) -> None:
         """Kill the notebook's kernel, if it has one."""
@@ -94,9 +92,7 @@ class Job:
         )
 
 
-def execute(
-    jobs: list[Job], finished: Callable[[Job], None], meanwhile: Callable[[], object]
-) -> None:
+def execute(jobs: list[Job], finished: Callable[[Job], None], meanwhile: Callable[[], object]) -> None:
     """Run the jobs, sharing the cores among them. The first failure stops the rest."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     cores = int(os.environ.get("NUMBA_NUM_THREADS") or usable or 1)

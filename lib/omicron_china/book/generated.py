@@ -12,20 +12,11 @@ from omicron_china.book.scorecard import Records, tally
 from omicron_china.book.staging import figure_directive
 from omicron_china.book.text import as_argument, computed_text, plain, to_csv
 from omicron_china.inputs import bundled
-from omicron_china.inputs.claims import (
-    DIFFERS,
-    PAPERS,
-    REPRODUCED,
-    claims,
-    exhibits,
-    paper_of,
-)
+from omicron_china.inputs.claims import DIFFERS, PAPERS, REPRODUCED, claims, exhibits, paper_of
 from omicron_china.inputs.limits import LIMITS
 
 
-def fill_pages(
-    source: Path, card: pd.DataFrame, records: Records, notebooks: list[Notebook]
-) -> None:
+def fill_pages(source: Path, card: pd.DataFrame, records: Records, notebooks: list[Notebook]) -> None:
     """Render each ``.md`` under ``source`` in place."""
     card = card.assign(paper=card.id.map(paper_of))
     _plot_agreement(card, source / "results" / "extras" / "agreement")
@@ -34,9 +25,7 @@ def fill_pages(
     card["published_text"] = [claims()[name].printed for name in card.id]
 
     def figure(name: str, caption: str, alt: str) -> str:
-        return figure_directive(
-            f"results/extras/{name}.png", f"results/extras/{name}.csv", caption, alt
-        )
+        return figure_directive(f"results/extras/{name}.png", f"results/extras/{name}.csv", caption, alt)
 
     templates = jinja2.Environment(
         undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
@@ -55,8 +44,7 @@ def fill_pages(
     }
     for page in source.rglob("*.md"):
         page.write_text(
-            templates.from_string(page.read_text(encoding="utf-8")).render(context),
-            encoding="utf-8",
+            templates.from_string(page.read_text(encoding="utf-8")).render(context), encoding="utf-8"
         )
 
 
@@ -64,20 +52,13 @@ def _plot_agreement(card: pd.DataFrame, stem: Path) -> None:
     shown = card[card.verdict.isin([REPRODUCED, DIFFERS])]
     shown = shown.assign(ratio=shown.computed / shown.published)
     figure, (values, ratios) = style.panels(1, 2, height=4)
-    for verdict, color, marker in (
-        (REPRODUCED, style.COMPUTED, "o"),
-        (DIFFERS, style.PUBLISHED, "x"),
-    ):
+    for verdict, color, marker in ((REPRODUCED, style.COMPUTED, "o"), (DIFFERS, style.PUBLISHED, "x")):
         rows = shown[shown.verdict == verdict]
-        values.scatter(
-            rows.published, rows.computed, s=22, color=color, marker=marker, label=verdict
-        )
+        values.scatter(rows.published, rows.computed, s=22, color=color, marker=marker, label=verdict)
         jitter = [0.28 * math.sin(7 * position) for position in rows.index]
         height = rows.paper.map(list(PAPERS.values()).index) + jitter
         ratios.scatter(rows.ratio, height, s=22, color=color, marker=marker, alpha=0.8)
-    values.set(
-        xscale="log", yscale="log", xlabel="Published, each in its own unit", ylabel="Computed"
-    )
+    values.set(xscale="log", yscale="log", xlabel="Published, each in its own unit", ylabel="Computed")
     values.axline((1, 1), (10, 10), color=style.GREY, linewidth=0.8, zorder=0)
     values.legend()
     ratios.axvline(1, color=style.GREY, linewidth=0.8, zorder=0)
@@ -86,6 +67,4 @@ def _plot_agreement(card: pd.DataFrame, stem: Path) -> None:
     style.title_panels((values, ratios), ("Computed against published", "Their ratio, by paper"))
     stem.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(stem.with_suffix(".png"))
-    stem.with_suffix(".csv").write_bytes(
-        to_csv(shown[["id", "published", "computed", "ratio", "verdict"]])
-    )
+    stem.with_suffix(".csv").write_bytes(to_csv(shown[["id", "published", "computed", "ratio", "verdict"]]))

@@ -56,9 +56,7 @@ class Output:
         manifest = self._read()
         files = [self.folder / name for name in manifest["files"]]
         present = all(file.is_file() for file in files)
-        return (
-            present and manifest.get("key") == key and manifest.get("digest") == digest_files(files)
-        )
+        return present and manifest.get("key") == key and manifest.get("digest") == digest_files(files)
 
     def check_free(self, names: list[str]) -> None:
         """Refuse to go on if publishing these names would replace somebody else's file."""
@@ -111,9 +109,7 @@ def _uninterrupted() -> Iterator[None]:
     received: list[int] = []
     in_main = threading.current_thread() is threading.main_thread()
     signals = (signal.SIGINT, signal.SIGTERM) if in_main else ()
-    usual = {
-        kind: signal.signal(kind, lambda number, _: received.append(number)) for kind in signals
-    }
+    usual = {kind: signal.signal(kind, lambda number, _: received.append(number)) for kind in signals}
     try:
         yield
     finally:

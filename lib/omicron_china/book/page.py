@@ -59,12 +59,7 @@ class Page(Generic[P]):
             self.warn(f"Some results on this page cannot be relied on.\n\n{report}")
 
     def figure(
-        self,
-        name: str,
-        drawn: "tuple[Figure, pd.DataFrame]",
-        caption: str,
-        alt: str,
-        stand_in: str = "",
+        self, name: str, drawn: "tuple[Figure, pd.DataFrame]", caption: str, alt: str, stand_in: str = ""
     ) -> None:
         """Show a figure and save it with its numbers. ``name`` is an exhibit's id, or a new name."""
         figure, numbers = drawn
@@ -74,9 +69,7 @@ class Page(Generic[P]):
         about = {"name": name, "caption": caption, "alt": " ".join(alt.split())}
         about["png"] = self._save(name, "png", image.getvalue())
         about["csv"] = self._save(name, "csv", to_csv(_flat(numbers)))
-        _display(
-            {"image/png": image.getvalue(), "text/plain": about["alt"]}, kind="figure", **about
-        )
+        _display({"image/png": image.getvalue(), "text/plain": about["alt"]}, kind="figure", **about)
         _display({"text/markdown": caption}, kind="caption")
 
     def table(
@@ -127,7 +120,8 @@ class Page(Generic[P]):
         names = [name for name in self._record["claims"] if name not in self._shown]
         self._shown.update(names)
         heads = ["Quantity", "Published", "Computed", "Basis", "Verdict"][: 3 if self.edited else 5]
-        rows, reasons = [heads, ["---"] * len(heads)], {}
+        rows = [heads, ["---"] * len(heads)]
+        reasons: dict[str, list[str]] = {}
         for name in names:
             claim, found = published.claims()[name], self._record["claims"][name]
             verdict = claim.verdict(found["computed"])
@@ -207,7 +201,7 @@ def _html(frame: "pd.DataFrame") -> str:
             return "–"
         if isinstance(value, bool) or not isinstance(value, int | float):
             return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else str(value)
-        return f"{value:,.0f}" if float(value).is_integer() else number(value)
+        return number(value)
 
     with pd.option_context("display.max_colwidth", None):
         text = frame.astype(object).map(cell)

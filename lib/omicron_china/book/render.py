@@ -14,24 +14,13 @@ from omicron_china.inputs.errors import RunError
 
 def load_renderer() -> None:
     """Import the slow parts of Sphinx, which can be done while notebooks execute."""
-    for module in (
-        "jupyter_book.sphinx",
-        "myst_nb.sphinx_ext",
-        "sphinx_book_theme",
-        "sphinxcontrib.bibtex",
-    ):
+    for module in ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "sphinx_book_theme", "sphinxcontrib.bibtex"):
         import_module(module)
 
 
 def start_source(source: Path, whole_book: bool) -> None:
     """Copy what is rendered as it stands. ``chapters/`` becomes the root, to put its index on top."""
-    not_pages = (
-        "*.py",
-        "*.ipynb",
-        "__pycache__",
-        ".ipynb_checkpoints",
-        *(() if whole_book else ("*.md",)),
-    )
+    not_pages = ("*.py", "*.ipynb", "__pycache__", ".ipynb_checkpoints", *(() if whole_book else ("*.md",)))
     shutil.copytree(
         CHAPTERS, source, ignore=shutil.ignore_patterns(*not_pages), copy_function=shutil.copyfile
     )

@@ -7,14 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from omicron_china.inputs.claims import (
-    DIFFERS,
-    NOT_COMPUTED,
-    REDRAWN,
-    claims,
-    exhibits,
-    published_rows,
-)
+from omicron_china.inputs.claims import DIFFERS, NOT_COMPUTED, REDRAWN, claims, exhibits, published_rows
 from omicron_china.inputs.errors import RunError
 
 
@@ -32,9 +25,7 @@ class Records:
             known = getattr(self, section)
             for name, entry in entries.items():
                 if name in known:
-                    raise RunError(
-                        f"{name} is recorded by {known[name]['notebook']} and by {notebook}."
-                    )
+                    raise RunError(f"{name} is recorded by {known[name]['notebook']} and by {notebook}.")
                 known[name] = entry | {"notebook": notebook}
 
 
@@ -46,16 +37,9 @@ def scorecard(records: Records) -> pd.DataFrame:
         computed = found.get("computed", float("nan"))
         is_shown = bool(found) and (claim.basis == REDRAWN or pd.notna(computed))
         verdict = claim.verdict(computed) if is_shown else NOT_COMPUTED
-        reasons = {
-            DIFFERS: found.get("reason"),
-            REDRAWN: "Its inputs were not available to this project.",
-        }
+        reasons = {DIFFERS: found.get("reason"), REDRAWN: "Its inputs were not available to this project."}
         interval = {f"computed_{end}": found.get(end, float("nan")) for end in ("low", "high")}
-        outcome = {
-            "verdict": verdict,
-            "reason": reasons.get(verdict, ""),
-            "notebook": found.get("notebook"),
-        }
+        outcome = {"verdict": verdict, "reason": reasons.get(verdict, ""), "notebook": found.get("notebook")}
         rows.append(asdict(claim) | {"computed": computed} | interval | outcome)
     return pd.DataFrame(rows)
 
@@ -85,11 +69,6 @@ def check_complete(card: pd.DataFrame, records: Records, results: Path) -> None:
 def tally(card: pd.DataFrame) -> str:
     """Return the count of each verdict, as a phrase."""
     counts = card.verdict.value_counts()
-    words = {
-        "reproduced": "reproduced",
-        DIFFERS: "differ",
-        REDRAWN: "redrawn",
-        NOT_COMPUTED: NOT_COMPUTED,
-    }
+    words = {"reproduced": "reproduced", DIFFERS: "differ", REDRAWN: "redrawn", NOT_COMPUTED: NOT_COMPUTED}
     parts = [f"{counts[verdict]} {word}" for verdict, word in words.items() if verdict in counts]
     return f"{len(card)} published numbers: {', '.join(parts)}"

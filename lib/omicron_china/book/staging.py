@@ -30,9 +30,7 @@ def stage_notebook(executed: Path, target: Path, download: str, alone: bool = Fa
             pending = []
     if pending:
         cells.append(_folded(pending, []))
-    cells.append(
-        new_markdown_cell(f"{{download}}`Download this page as an executed notebook </{download}>`")
-    )
+    cells.append(new_markdown_cell(f"{{download}}`Download this page as an executed notebook </{download}>`"))
     if alone:
         prose = [cell for cell in cells if cell.cell_type == "markdown"]
         for cell in prose:
@@ -58,14 +56,10 @@ def _markdown(output: Any) -> str:
     anchor = f'<span id="{about["name"]}"></span>\n\n' if "name" in about else ""
     match about["kind"]:
         case "figure":
-            return anchor + figure_directive(
-                about["png"], about["csv"], about["caption"], about["alt"]
-            )
+            return anchor + figure_directive(about["png"], about["csv"], about["caption"], about["alt"])
         case "table":
             table = _raw(f'<div class="wide" tabindex="0">{data["text/html"]}</div>')
-            return (
-                f"{anchor}{{.table-caption}}\n{about['caption']} {_offer(about['csv'])}\n\n{table}"
-            )
+            return f"{anchor}{{.table-caption}}\n{about['caption']} {_offer(about['csv'])}\n\n{table}"
         case "widget":
             return _raw(data["text/html"])
         case "warning":

@@ -47,9 +47,7 @@ def canvas(height: float = 3.6) -> Figure:
     return Figure(figsize=(WIDTH, height), dpi=140, layout="constrained")
 
 
-def panels(
-    rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any
-) -> tuple[Figure, Any]:
+def panels(rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
     """Return a figure and its axes, as ``plt.subplots`` does."""
     figure = canvas(height)
     return figure, figure.subplots(rows, columns, **options)
@@ -58,12 +56,10 @@ def panels(
 def title_panels(axes: Any, titles: Any) -> None:
     """Title the panels "a  First", "b  Second" and so on."""
     for index, (panel, title) in enumerate(zip(axes, titles, strict=True)):
-        panel.set_title(f"{chr(ord('a') + index)}  {title}")
+        panel.set_title(f"{chr(ord('a') + index)}  {title}" if len(axes) > 1 else title)
 
 
-def band(
-    axes: Axes, x: Any, middle: Any, low: Any, high: Any, color: str = COMPUTED, **line: Any
-) -> None:
+def band(axes: Axes, x: Any, middle: Any, low: Any, high: Any, color: str = COMPUTED, **line: Any) -> None:
     """Draw a line inside its shaded interval."""
     axes.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
     axes.plot(x, middle, color=color, **line)
@@ -82,13 +78,9 @@ def bars(axes: Axes, table: pd.DataFrame, color: Any = COMPUTED, label: str = ""
     ends = np.fmax(table["high"].to_numpy(float), middle)
     for row, value, end in zip(rows, middle, np.nan_to_num(ends), strict=True):
         text = "not given" if np.isnan(value) else number(value)
-        axes.annotate(
-            text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=8
-        )
+        axes.annotate(text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=8)
     axes.set_yticks(rows, [literal(name) for name in table.index])
-    axes.set(
-        xlim=(0, 1.3 * np.nan_to_num(ends).max() or 1), ylim=(len(rows) - 0.4, -0.6), xlabel=label
-    )
+    axes.set(xlim=(0, 1.3 * np.nan_to_num(ends).max() or 1), ylim=(len(rows) - 0.4, -0.6), xlabel=label)
     count_axis(axes.xaxis)
 
 
@@ -120,23 +112,17 @@ def date_axis(axes: Axes, most_ticks: int = 7) -> None:
     at_zero = ["%Y", "%b\n%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(
-            locator, formats=formats, zero_formats=at_zero, show_offset=False
-        )
+        dates.ConciseDateFormatter(locator, formats=formats, zero_formats=at_zero, show_offset=False)
     )
 
 
 def count_axis(axis: Any) -> None:
     """Label an axis with plain numbers and thousands separators, never a power of ten."""
     if axis.get_scale() == "linear":
-        axis.set_major_locator(
-            ticker.MaxNLocator(4 if axis.axis_name == "x" else 6, steps=[1, 2, 5, 10])
-        )
+        axis.set_major_locator(ticker.MaxNLocator(4 if axis.axis_name == "x" else 6, steps=[1, 2, 5, 10]))
     else:
         axis.set_major_locator(
-            ticker.LogLocator(
-                subs=(1,) if np.ptp(np.log10(axis.get_view_interval())) > 2.5 else (1, 2, 5)
-            )
+            ticker.LogLocator(subs=(1,) if np.ptp(np.log10(axis.get_view_interval())) > 2.5 else (1, 2, 5))
         )
         axis.set_minor_formatter(ticker.NullFormatter())
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
@@ -176,9 +162,7 @@ def flow_diagram(
         ends: dict[str, Any] = {"patchA": patches[source], "patchB": patches[target]}
         # Drawn after the boxes, whose outlines are not known until then.
         axes.add_patch(
-            FancyArrowPatch(
-                start, end, arrowstyle="-|>", mutation_scale=11, color=GREY, zorder=4, **ends
-            )
+            FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=11, color=GREY, zorder=4, **ends)
         )
         upright = start[0] == end[0]
         axes.annotate(

@@ -25,6 +25,8 @@ def number(value: float, figures: int = 3) -> str:
     if value == 0:
         return "0"
     decimals = max(0, figures - 1 - math.floor(math.log10(abs(value))))
+    if round(value, decimals) == value:  # An exact value, such as a published 0.02, is not padded.
+        return f"{value:,.15g}"
     return f"{value:,.{decimals}f}" if decimals < 10 else f"{value:.1e}"
 
 
@@ -35,7 +37,7 @@ def count(value: float) -> str:
     rounded = float(f"{value:.3g}")
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(rounded) >= size:
-            return f"{number(rounded / size)} {word}"
+            return f"{rounded / size:#.3g}".rstrip(".") + f" {word}"
     return f"{rounded:,.0f}"
 
 
@@ -49,7 +51,7 @@ def ranged(values: Any, write: Callable[[float], str] = number) -> str:
 
 def computed_text(value: float, low: float, high: float) -> str:
     """Write a computed value, with its interval if it has one."""
-    middle = f"{value:,.0f}" if float(value).is_integer() else number(value, 4)
+    middle = number(value, 4)
     return middle if math.isnan(low) else f"{middle} ({number(low, 4)}–{number(high, 4)})"
 
 
@@ -98,13 +100,10 @@ def to_csv(frame: "pd.DataFrame") -> bytes:
     return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n").encode()
 
 
-def interval_table(
-    table: "pd.DataFrame", rows: Any, columns: str, value: str = "median"
-) -> "pd.DataFrame":
+def interval_table(table: "pd.DataFrame", rows: Any, columns: str, value: str = "median") -> "pd.DataFrame":
     """Turn rows of values with ``low`` and ``high`` into a grid of "1.5 (1.2–1.9)", keeping their order."""
     tidy = table.reset_index()
     tidy["text"] = [
-        ranged(row) if math.isfinite(row[0]) else "–"
-        for row in tidy[[value, "low", "high"]].to_numpy()
+        ranged(row) if math.isfinite(row[0]) else "–" for row in tidy[[value, "low", "high"]].to_numpy()
     ]
     return tidy.pivot_table(values="text", index=rows, columns=columns, aggfunc="first", sort=False)

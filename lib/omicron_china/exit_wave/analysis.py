@@ -96,12 +96,8 @@ class Wave:
 
 def with_fixed_rates(draws: pd.DataFrame) -> pd.DataFrame:
     """Return draws with a column for each of ``NAMES``, taking Table S3's value for any not fitted."""
-    fixed = dict(
-        zip(model.RATES, model.rates_from(model.periods().mean_days.to_numpy()), strict=True)
-    )
-    return draws.assign(**{name: rate for name, rate in fixed.items() if name not in draws})[
-        list(NAMES)
-    ]
+    fixed = dict(zip(model.RATES, model.rates_from(model.periods().mean_days.to_numpy()), strict=True))
+    return draws.assign(**{name: rate for name, rate in fixed.items() if name not in draws})[list(NAMES)]
 
 
 def two_group_waves(groups: Groups, base: Analysis) -> dict[str, Wave]:
@@ -131,20 +127,12 @@ def compare(waves: dict[str, Wave]) -> pd.DataFrame:
 def nudged(wave: Wave, by: float) -> pd.DataFrame:
     """Return the states in %, with each parameter moved down and up from the posterior median."""
     centre, tables = wave.draws.median(), {}
-    moves = [
-        (name, factor)
-        for name in NAMES
-        if name not in ("phi", "k_T")
-        for factor in (1 - by, 1 + by)
-    ]
+    moves = [(name, factor) for name in NAMES if name not in ("phi", "k_T") for factor in (1 - by, 1 + by)]
     for name, factor in [("none", 1), *moves]:
         theta = centre * np.where(centre.index == name, factor, 1)
         theta["f"] = min(theta.f, 1)
         course = model.solve(theta.to_numpy(copy=True), wave.groups, len(DATES))
-        states = {
-            state: 100 * course[:, members].sum(axis=1) / POPULATION
-            for state, members in SEIR.items()
-        }
+        states = {state: 100 * course[:, members].sum(axis=1) / POPULATION for state, members in SEIR.items()}
         tables[name, factor] = pd.DataFrame(states, DATES)
     return pd.concat(tables, names=["parameter", "factor"])
 
@@ -163,9 +151,7 @@ def period_table() -> pd.DataFrame:
         "Each of three recovering stages", "Each of two stages without symptoms", "Waiting for a test result",
     )  # fmt: skip
     rates = model.rates_from(periods.mean_days.to_numpy())
-    derived = pd.DataFrame(
-        {"meaning": meanings, "mean_days": 1 / rates, "rate_per_day": rates}, model.RATES
-    )
+    derived = pd.DataFrame({"meaning": meanings, "mean_days": 1 / rates, "rate_per_day": rates}, model.RATES)
     return (
         pd.concat([periods, derived])
         .rename_axis("parameter")

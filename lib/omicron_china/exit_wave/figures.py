@@ -28,9 +28,7 @@ def _draw_cases(axes: Axes, wave: Wave) -> pd.DataFrame:
     reported = fit.official_cases().loc[shown]
     axes.plot(reported, "o", color=GREY, markersize=3.5, fillstyle="none", label="Not fitted")
     draw_counts(
-        axes,
-        reported.loc[pd.Timestamp(wave.analysis.cases_from) : pd.Timestamp(model.CHANGES[0])],
-        "Fitted",
+        axes, reported.loc[pd.Timestamp(wave.analysis.cases_from) : pd.Timestamp(model.CHANGES[0])], "Fitted"
     )
     axes.set(ylabel="Cases a day", ylim=(0, None))
     axes.legend(loc="upper left")
@@ -38,13 +36,11 @@ def _draw_cases(axes: Axes, wave: Wave) -> pd.DataFrame:
 
 
 def _draw_survey(axes: Axes, wave: Wave) -> pd.DataFrame:
-    answers = pd.Index(["No\nsymptoms", "With\nsymptoms", "Recovered"], name="category")
+    answers = pd.Index(["Uninfected or\nno symptoms", "With\nsymptoms", "Recovered"], name="category")
     table = quantiles(100 * wave.with_noise(wave.expected_survey()) / wave.groups.high, answers)
     table["reported"] = 100 * wave.data.survey / wave.groups.high
     errors = [table["median"] - table.low, table.high - table["median"]]
-    axes.errorbar(
-        np.arange(3) - 0.1, table["median"], errors, fmt="s", color=BLUE, label="Predicted"
-    )
+    axes.errorbar(np.arange(3) - 0.1, table["median"], errors, fmt="s", color=BLUE, label="Predicted")
     axes.plot(np.arange(3) + 0.1, table.reported, "o", color=style.OBSERVED, label="Survey")
     axes.set_xticks(range(3), answers)
     axes.set(ylabel="% of people", xlim=(-0.5, 2.5), ylim=(0, None))
@@ -63,8 +59,7 @@ def _draw_states(axes: Axes, wave: Wave) -> pd.DataFrame:
 
 def _joined(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(
-        [table.reset_index().assign(panel=name) for name, table in tables.items()],
-        ignore_index=True,
+        [table.reset_index().assign(panel=name) for name, table in tables.items()], ignore_index=True
     )
 
 
@@ -74,24 +69,14 @@ def overview(wave: Wave) -> Drawn:
     numbers = {"cases": _draw_cases(cases, wave), "survey": _draw_survey(survey, wave)}
     rates, reproduction = (wave.by_period.xs(name, level=1) for name in ("r", "R"))
     growth.errorbar(
-        PERIODS,
-        rates["median"],
-        [rates["median"] - rates.low, rates.high - rates["median"]],
-        fmt="s",
+        PERIODS, rates["median"], [rates["median"] - rates.low, rates.high - rates["median"]], fmt="s"
     )
     for position, (top, r) in enumerate(zip(rates.high, reproduction.to_numpy(), strict=True)):
         text = "R = {:.2f}\n({:.2f}–{:.2f})".format(*r)
         growth.annotate(
-            text,
-            (position, top),
-            xytext=(0, 4),
-            textcoords="offset points",
-            ha="center",
-            fontsize=9,
+            text, (position, top), xytext=(0, 4), textcoords="offset points", ha="center", fontsize=9
         )
-    growth.set(
-        ylabel="Growth rate r (per day)", xlim=(-0.5, 2.5), ylim=(0, 1.25 * rates.high.max())
-    )
+    growth.set(ylabel="Growth rate r (per day)", xlim=(-0.5, 2.5), ylim=(0, 1.25 * rates.high.max()))
     numbers |= {
         "growth": wave.by_period.rename_axis(["period", "category"]),
         "states": _draw_states(states, wave),
@@ -126,8 +111,7 @@ def waves_in_a_row(waves: dict[str, Wave]) -> Drawn:
     """The December wave under each of several fits."""
     figure, axes = style.panels(1, len(waves), height=3.3, sharey=True)
     numbers = {
-        name: _draw_states(panel, wave)
-        for panel, (name, wave) in zip(axes, waves.items(), strict=True)
+        name: _draw_states(panel, wave) for panel, (name, wave) in zip(axes, waves.items(), strict=True)
     }
     for panel in axes:
         panel.label_outer()
@@ -171,12 +155,7 @@ def nudges(table: pd.DataFrame) -> Drawn:
     for panel, state in zip(axes.flat, SEIR, strict=True):
         for (name, factor), rows in table.groupby(["parameter", "factor"]):
             dashes = {-1: ":", 0: "-", 1: "--"}[np.sign(factor - 1)]
-            panel.plot(
-                rows[state],
-                color=colors[name],
-                linestyle=dashes,
-                linewidth=2 if factor == 1 else 1.1,
-            )
+            panel.plot(rows[state], color=colors[name], linestyle=dashes, linewidth=2 if factor == 1 else 1.1)
         panel.set(ylabel="% of people")
         style.date_axis(panel, 6)
     style.title_panels(axes.flat, SEIR)
@@ -198,17 +177,10 @@ def flow(two_groups: bool) -> Drawn:
         "E2": (2, 1, ORANGE),
     }
     for chain, height in ((ill, 1.7), (silent, 0.3)):
-        boxes |= {
-            name: (3 + i, height, VERMILION if i < 2 else GREEN) for i, name in enumerate(chain)
-        }
+        boxes |= {name: (3 + i, height, VERMILION if i < 2 else GREEN) for i, name in enumerate(chain)}
     boxes |= {"Test": (2, -0.6, GREY), "Case": (1, -0.6, GREY)}
     k_e, k_ip, k_is, k_s, k_a = (f"$k_{{{name}}}$" for name in ("E", "IP", "IS", "S", "A"))
-    arrows = [
-        ("S", "E1", "$λ$"),
-        ("E1", "E2", k_e),
-        ("E2", "IP", "$f$"),
-        ("E2", "A1", "        $1-f$"),
-    ]
+    arrows = [("S", "E1", "$λ$"), ("E1", "E2", k_e), ("E2", "IP", "$f$"), ("E2", "A1", "        $1-f$")]
     arrows += [
         *zip(ill, ill[1:], (k_ip, k_is, k_s, k_s, k_s), strict=False),
         *zip(silent, silent[1:], (k_a, k_a), strict=False),

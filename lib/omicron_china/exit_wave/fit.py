@@ -44,9 +44,7 @@ def observations(analysis: Analysis) -> Observations:
     moved = analysis.survey_shift * shares[1:]
     shares = shares + np.array([moved.sum(), *-moved])
     people = np.rint(shares * model.structure_of(analysis).high)
-    return Observations(
-        model.day_number(analysis.cases_from), cases.to_numpy(float, copy=True), people
-    )
+    return Observations(model.day_number(analysis.cases_from), cases.to_numpy(float, copy=True), people)
 
 
 @compiled()
@@ -54,9 +52,7 @@ def _log_likelihood(theta: np.ndarray, groups: Structure, data: Observations) ->
     course, phi, total = model.solve(theta, groups, SURVEY_DAY + 1), theta[PHI], 0.0
     for index in range(len(data.cases)):
         day = data.first_day + index
-        total += negative_binomial(
-            data.cases[index], course[day, CASES] - course[day - 1, CASES], phi
-        )
+        total += negative_binomial(data.cases[index], course[day, CASES] - course[day - 1, CASES], phi)
     expected = model.survey_answers(course[SURVEY_DAY])
     for answer in range(3):
         total += negative_binomial(data.survey[answer], expected[answer], phi)
@@ -78,9 +74,7 @@ def _to_theta(point: np.ndarray, rates: np.ndarray, groups: Structure) -> tuple[
     for period in range(3):
         growth = point[period]
         theta[period] = model.transmission_for(growth, theta) / (groups.high * groups.high_on_high)
-        rise = model.transmission_for(growth + 1e-5, theta) - model.transmission_for(
-            growth - 1e-5, theta
-        )
+        rise = model.transmission_for(growth + 1e-5, theta) - model.transmission_for(growth - 1e-5, theta)
         log_jacobian += math.log(rise) if growth > -rates.min() and rise > 0 else -math.inf
     return theta, log_jacobian
 
@@ -93,9 +87,7 @@ def _log_posterior(
     for row in range(len(points)):
         theta, log_jacobian = _to_theta(points[row], rates[row], groups)
         beta1, beta2, beta3, exposed, f, phi = theta[:6]
-        allowed = (
-            0 < beta1 <= beta2 and 1 <= exposed <= 10 * data.cases[0] and 0 <= f <= 1 and phi < 1e7
-        )
+        allowed = 0 < beta1 <= beta2 and 1 <= exposed <= 10 * data.cases[0] and 0 <= f <= 1 and phi < 1e7
         if allowed and rates[row].min() > 0 and rates[row].max() <= FASTEST_RATE:
             prior = -((beta1 - 3) ** 2 + (beta3 - 3) ** 2) / 8 - (beta2 - beta1) - 5 / phi
             for score in points[row, 6:]:
@@ -128,9 +120,7 @@ def fit_to(
         return _log_posterior(np.ascontiguousarray(points), rates_at(points), groups, data)
 
     def to_parameters(points: np.ndarray) -> pd.DataFrame:
-        thetas = [
-            _to_theta(*pair, groups)[0] for pair in zip(points, rates_at(points), strict=True)
-        ]
+        thetas = [_to_theta(*pair, groups)[0] for pair in zip(points, rates_at(points), strict=True)]
         draws = pd.DataFrame(np.array(thetas), columns=NAMES)
         return draws if uncertain_periods else draws.drop(columns=list(model.RATES))
 

@@ -14,9 +14,7 @@ _SERIES = {2: ("people_fully_vaccinated", "2021-01-01"), 3: ("people_boosted", "
 def reported_coverage() -> pd.DataFrame:
     """Return the reported shares with at least two doses, and with three."""
     reports = bundled.table("observed/china_vaccination").loc[: DATES[-1]]
-    return pd.DataFrame(
-        {doses: reports[column] / POPULATION for doses, (column, _) in _SERIES.items()}
-    )
+    return pd.DataFrame({doses: reports[column] / POPULATION for doses, (column, _) in _SERIES.items()})
 
 
 def efficacy(days: np.ndarray, on_day_7: float, on_day_100: float) -> np.ndarray:

@@ -89,9 +89,7 @@ def rates_from(days: np.ndarray) -> np.ndarray:
 
 
 @compiled(inline="always")
-def change(
-    y: np.ndarray, beta: float, theta: np.ndarray, groups: Structure, dy: np.ndarray
-) -> None:
+def change(y: np.ndarray, beta: float, theta: np.ndarray, groups: Structure, dy: np.ndarray) -> None:
     """Write each compartment's rate of change to ``dy``."""
     k_e, k_ip, k_is = theta[K_E], theta[K_E + 1], theta[K_E + 2]
     k_s, k_a, k_t = theta[K_E + 3], theta[K_E + 4], theta[K_E + 5]
@@ -180,9 +178,7 @@ def growth_rates(beta: np.ndarray, draws: pd.DataFrame) -> np.ndarray:
 
 def own_r0(beta: np.ndarray, draws: pd.DataFrame) -> np.ndarray:
     """Return the model's next-generation R0, for each draw."""
-    return np.array(
-        [next_generation_r0(*pair) for pair in zip(*linearised(beta, draws), strict=True)]
-    )
+    return np.array([next_generation_r0(*pair) for pair in zip(*linearised(beta, draws), strict=True)])
 
 
 def generation_days(draws: pd.DataFrame) -> np.ndarray:

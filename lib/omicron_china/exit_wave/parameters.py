@@ -14,11 +14,11 @@ FIRST_DAY = date(2022, 10, 22)
 class Analysis(Parameters):
     """One fit: its data, its structure and its sampler. The defaults are the paper's main fit."""
 
-    cases_from: date = Field(date(2022, 11, 1), ge=date(2022, 10, 27), le=date(2022, 11, 8))
-    reported_share: float = Field(1, ge=0.01, le=1)
-    survey_shift: float = Field(0, ge=0, le=0.9)
-    low_contact_share: float = Field(0, ge=0, le=0.9)
-    between_groups: float = Field(0.1, ge=0, le=1)
+    cases_from: date = Field(default=date(2022, 11, 1), ge=date(2022, 10, 27), le=date(2022, 11, 8))
+    reported_share: float = Field(default=1, ge=0.01, le=1)
+    survey_shift: float = Field(default=0, ge=0, le=0.9)
+    low_contact_share: float = Field(default=0, ge=0, le=0.9)
+    between_groups: float = Field(default=0.1, ge=0, le=1)
     contacts_over: Literal["group", "everyone"] = "group"
     uncertain_periods: bool = False
     max_steps: Steps = 30_000
@@ -28,9 +28,9 @@ class Analysis(Parameters):
 class Checks(Parameters):
     """The parameters of the page of sensitivity analyses."""
 
-    reported_share: float = Field(0.5, ge=0.01, le=1)
-    survey_shift: float = Field(0.2, ge=0, le=0.9)
-    nudge: float = Field(0.25, gt=0, le=0.9)
+    reported_share: float = Field(default=0.5, ge=0.01, le=1)
+    survey_shift: float = Field(default=0.2, ge=0, le=0.9)
+    nudge: float = Field(default=0.25, gt=0, le=0.9)
     max_steps: Steps = 30_000
     seed: Seed = 1
 
@@ -38,10 +38,10 @@ class Checks(Parameters):
 class Groups(Parameters):
     """The parameters of the page on a population in two groups."""
 
-    large_share: float = Field(0.35, ge=0.01, le=0.9)
-    small_share: float = Field(0.2, ge=0.01, le=0.9)
-    usual_contact: float = Field(0.1, ge=0, le=1)
-    rare_contact: float = Field(0.01, ge=0, le=1)
+    large_share: float = Field(default=0.35, ge=0.01, le=0.9)
+    small_share: float = Field(default=0.2, ge=0.01, le=0.9)
+    usual_contact: float = Field(default=0.1, ge=0, le=1)
+    rare_contact: float = Field(default=0.01, ge=0, le=1)
     max_steps: Steps = 30_000
     seed: Seed = 1
 

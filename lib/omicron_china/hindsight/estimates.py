@@ -35,11 +35,7 @@ def china_by_age(over_80_share: float | None = None) -> pd.Series:
         shanghai = bundled.table("observed/shanghai_population").set_index("age_group").population
         over_80_share = shanghai["80+"] / census["Shanghai", "70+"]
     oldest = over_80_share * china["70+"]
-    bands = {
-        "3-17": china[:"12-17"],
-        "18-39": china["18-24":"35-39"],
-        "40-59": china["40-44":"55-59"],
-    }
+    bands = {"3-17": china[:"12-17"], "18-39": china["18-24":"35-39"], "40-59": china["40-44":"55-59"]}
     elderly = {"60-79": china["60-64":].sum() - oldest, "80+": oldest}
     return pd.Series({name: band.sum() for name, band in bands.items()} | elderly)
 

@@ -32,8 +32,8 @@ def timeline(projected: pd.DataFrame, exit_wave: pd.DataFrame) -> Drawn:
         counts.plot(reported[reported > 0], "o", color=INK, markersize=2)
     labels = [
         ("If unchecked\nin spring", "2022-06-12", 3e7, "#9A6700"),
-        ("Shanghai,\nreported", "2022-05-14", 2e3, INK),
-        ("The exit wave,\nmodelled", "2022-10-04", 4e6, BLUE),
+        ("Shanghai,\nreported", "2022-06-07", 1.2e2, INK),
+        ("The exit wave,\nmodelled", "2022-09-12", 2e4, BLUE),
         ("China,\nreported", "2022-12-10", 2e2, INK),
     ]
     for text, day, height, color in labels:
@@ -41,7 +41,7 @@ def timeline(projected: pd.DataFrame, exit_wave: pd.DataFrame) -> Drawn:
     events = bundled.table("observed/events").set_index("event").start
     for event, height in (
         ("Pudong locks down", 0.99),
-        ("Lockdown ends", 0.78),
+        ("Lockdown ends", 0.69),
         ("Controls eased", 0.3),
         ("Zero-COVID ends", 0.36),
     ):
@@ -64,7 +64,7 @@ def timeline(projected: pd.DataFrame, exit_wave: pd.DataFrame) -> Drawn:
 def reruns(curves: dict[str, dict[str, pd.DataFrame]], exit_wave: pd.DataFrame) -> Drawn:
     """Daily infections and ICU demand in each rerun."""
     figure, axes = style.panels(1, 2)
-    shown = slice("2022-12-07", "2023-02-10")
+    shown = slice("2022-12-07", "2023-01-15")
     numbers = {"Exit-wave fit: infections": exit_wave.loc[shown]}
     for (name, outcomes), color in zip(curves.items(), (ORANGE, PURPLE), strict=True):
         for panel, (outcome, curve) in zip(axes, outcomes.items(), strict=True):
@@ -89,9 +89,7 @@ def against_later_evidence(ours: dict[str, ArrayLike], quantity: str) -> Drawn:
     scale, label = (1e-6, "Deaths (millions)") if quantity == "deaths" else (100, "% infected")
     here = pd.concat([quantiles(pd.DataFrame({name: draws})) for name, draws in ours.items()])
     later = estimates.later_evidence().query(f"quantity == '{quantity}'")
-    names = (
-        later.study.str.replace(r", (?!in hospital).*", "", regex=True) + " (" + later.region + ")"
-    )
+    names = later.study.str.replace(r", (?!in hospital).*", "", regex=True) + " (" + later.region + ")"
     outside = pd.DataFrame(later[["estimate", "low", "high"]].to_numpy(), names, here.columns)
     table = scale * pd.concat([here, outside]).rename(columns={"median": "value"})
     figure, axes = style.panels(height=1 + 0.32 * len(table))
@@ -109,13 +107,8 @@ def ifr_by_share_found(ifr_if_all_found: np.ndarray, views: pd.DataFrame, infect
     shares = pd.Index(np.linspace(0, 100, 21), name="percent_found")
     line = quantiles(np.outer(ifr_if_all_found, shares / 100), shares)
     style.ribbon(axes, line, GREY, linewidth=1)
-    for view, color, marker in zip(
-        views.index.unique(0), (GREEN, VERMILION, BLUE), "sDo", strict=True
-    ):
-        (x, *across), (y, *upward) = (
-            views.loc[view, estimates.FOUND],
-            views.loc[view, estimates.IFR],
-        )
+    for view, color, marker in zip(views.index.unique(0), (GREEN, VERMILION, BLUE), "sDo", strict=True):
+        (x, *across), (y, *upward) = (views.loc[view, estimates.FOUND], views.loc[view, estimates.IFR])
         errors = {
             "xerr": np.abs(np.subtract(across, x))[:, None],
             "yerr": np.abs(np.subtract(upward, y))[:, None],
@@ -123,34 +116,23 @@ def ifr_by_share_found(ifr_if_all_found: np.ndarray, views: pd.DataFrame, infect
         axes.errorbar(x, y, **errors, fmt=marker, color=color, label=view, elinewidth=1.2)
     per_percent = infected / 100 / 1e6
     national = (
-        estimates.later_evidence().query("quantity == 'deaths'").estimate.nlargest(2)
-        / 1e6
-        / per_percent
+        estimates.later_evidence().query("quantity == 'deaths'").estimate.nlargest(2) / 1e6 / per_percent
     )
     axes.axhspan(
-        national.min(),
-        national.max(),
-        color=style.PALE,
-        zorder=0,
-        label="Later estimates of deaths",
+        national.min(), national.max(), color=style.PALE, zorder=0, label="Later estimates of deaths"
     )
     deaths = axes.secondary_yaxis(
         "right", functions=(lambda ifr: ifr * per_percent, lambda n: n / per_percent)
     )
     deaths.set_ylabel("Deaths in China (millions)")
     axes.set(
-        xlabel="Shanghai's infections that were found (%)",
-        ylabel="IFR (%)",
-        xlim=(0, 101),
-        ylim=(0, None),
+        xlabel="Shanghai's infections that were found (%)", ylabel="IFR (%)", xlim=(0, 101), ylim=(0, None)
     )
     axes.legend(loc="lower right")
     return figure, line
 
 
-def r_by_generation(
-    growth: dict[str, ArrayLike], own: pd.DataFrame, common: float, shape: float
-) -> Drawn:
+def r_by_generation(growth: dict[str, ArrayLike], own: pd.DataFrame, common: float, shape: float) -> Drawn:
     """The R that each growth rate gives under each mean generation interval."""
     figure, axes = style.panels(height=4)
     means = pd.Index(np.linspace(1, max(8, common), 29), name="generation_days")
@@ -163,9 +145,7 @@ def r_by_generation(
         )
         style.ribbon(axes, curves[name], color, label=name, linestyle=dashes)
         if name in own.index:
-            axes.plot(
-                *own.loc[name], "D", color=color, markeredgecolor="white", markersize=9, zorder=5
-            )
+            axes.plot(*own.loc[name], "D", color=color, markeredgecolor="white", markersize=9, zorder=5)
     axes.axvline(common, color=GREY, linestyle=":", linewidth=1)
     axes.set(xlabel="Mean generation interval (days)", ylabel="R", ylim=(1, 7))
     axes.legend(loc="upper left")

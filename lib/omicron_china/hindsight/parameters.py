@@ -10,7 +10,7 @@ class December(Parameters):
 
     elderly_coverage: Share = 0.866
     over_80_share: Share | None = None
-    short_infectious_days: float = Field(2.1, ge=0.5, le=10)
+    short_infectious_days: float = Field(default=2.1, ge=0.5, le=10)
     replicates: Replicates = 200
     seed: Seed = 1
 
@@ -18,6 +18,6 @@ class December(Parameters):
 class Disagreements(Parameters):
     """The parameters of the page on where the papers disagree."""
 
-    generation_days: float = Field(3.3, ge=1, le=10)
-    generation_shape: float = Field(3, ge=1, le=100)
+    generation_days: float = Field(default=3.3, ge=1, le=10)
+    generation_shape: float = Field(default=3, ge=1, le=100)
     seed: Seed = 1

@@ -8,12 +8,7 @@ from dataclasses import dataclass
 from omicron_china.inputs.bundled import DATA
 
 REPRODUCED, DIFFERS, REDRAWN, NOT_COMPUTED = "reproduced", "differs", "redrawn", "not computed"
-PAPERS = {
-    "cai": "Cai et al.",
-    "hu": "Hu et al.",
-    "chen": "Chen et al.",
-    "goldberg": "Goldberg et al.",
-}
+PAPERS = {"cai": "Cai et al.", "hu": "Hu et al.", "chen": "Chen et al.", "goldberg": "Goldberg et al."}
 
 
 @dataclass(frozen=True)
@@ -36,9 +31,7 @@ class Claim:
         if self.basis == REDRAWN:
             return REDRAWN
         # Rounding keeps a value exactly on the tolerance inside it.
-        return (
-            REPRODUCED if round(abs(computed - self.published), 12) <= self.tolerance else DIFFERS
-        )
+        return REPRODUCED if round(abs(computed - self.published), 12) <= self.tolerance else DIFFERS
 
     @property
     def printed(self) -> str:
@@ -83,9 +76,7 @@ def claims() -> dict[str, Claim]:
     """Return every claim by id."""
     found = {}
     for row in published_rows("claims"):
-        numbers = {
-            key: float(row[key] or "nan") for key in ("published", "low", "high", "tolerance")
-        }
+        numbers = {key: float(row[key] or "nan") for key in ("published", "low", "high", "tolerance")}
         fields: dict = row | numbers
         found[row["id"]] = Claim(**fields)
     return found

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -37,9 +37,7 @@ class Reading(Parameters):
     encoding: str | None = None
 
 
-def read_counts(
-    path: str | Path, columns: Sequence[str] | None = None, **choices: str | bool | None
-) -> pd.DataFrame:
+def read_counts(path: str | Path, columns: Sequence[str] | None = None, **choices: Any) -> pd.DataFrame:
     """Read a CSV or ``.xlsx`` file into a row a day, indexed by date, oldest first.
 
     Column names are trimmed and lower-cased. Titles, empty rows, footnotes, a totals row and
@@ -67,9 +65,7 @@ def read_counts(
         raise sheet.error("no row under the header has a date. Write dates as 2022-03-05.")
     days = read_dates(sheet, names[dated], _column(body, dated), reading.date_order)
 
-    wanted = [
-        column_name(name) for name in ([columns] if isinstance(columns, str) else columns or [])
-    ]
+    wanted = [column_name(name) for name in ([columns] if isinstance(columns, str) else columns or [])]
     counts = {}
     for position, name in enumerate(names):
         cells = _column(body, position)
@@ -100,9 +96,7 @@ def _column(body: dict[int, list[str]], position: int) -> dict[int, str]:
 def _find_header(sheet: Sheet, date_column: str | None) -> tuple[int, int]:
     """Return the header's row number and the position of the dates."""
     top = dict(islice(sheet.rows.items(), 100))
-    dated = {
-        row: {i for i, cell in enumerate(cells) if readings(cell)} for row, cells in top.items()
-    }
+    dated = {row: {i for i, cell in enumerate(cells) if readings(cell)} for row, cells in top.items()}
     labelled = {
         row: [column_name(cell) for cell in cells]
         for row, cells in top.items()
@@ -117,9 +111,7 @@ def _find_header(sheet: Sheet, date_column: str | None) -> tuple[int, int]:
     # Otherwise the header is the last row of words above the first two rows that have dates.
     for row, following in zip(numbers, [*numbers[1:], *numbers[-1:]], strict=True):
         positions = sorted(dated[row] & dated[following])
-        above = [
-            r for r, names in labelled.items() if r < row and not any(map(looks_numeric, names))
-        ]
+        above = [r for r, names in labelled.items() if r < row and not any(map(looks_numeric, names))]
         if positions and above:
             names = labelled[above[-1]]
             if date_column:
@@ -143,9 +135,7 @@ def _without_footer(body: dict[int, list[str]], dated: int) -> dict[int, list[st
         if has_date:
             is_day = not (labelled and _is_sum(cells, rows, dated))
         else:
-            is_day = (
-                any(map(looks_numeric, cells)) and not labelled and not _is_sum(cells, rows, dated)
-            )
+            is_day = any(map(looks_numeric, cells)) and not labelled and not _is_sum(cells, rows, dated)
         if is_day:
             return rows | {last: cells}
     return rows
@@ -165,9 +155,7 @@ def _is_sum(cells: list[str], above: dict[int, list[str]], dated: int) -> bool:
 
 def _holds_counts(sheet: Sheet, name: str, cells: dict[int, str]) -> bool:
     filled = [cell for cell in cells.values() if not is_blank(cell)]
-    numeric = [
-        cell for cell in filled if looks_numeric(cell) and not readings(cell.replace(" ", "_"))
-    ]
+    numeric = [cell for cell in filled if looks_numeric(cell) and not readings(cell.replace(" ", "_"))]
     if not name or not numeric:
         return False
     fractions = sum(bool(re.search(r"[.,](?!\d{3}$)0*[1-9]\d*$|^0[.,]0*[1-9]", c)) for c in numeric)
@@ -178,9 +166,7 @@ def _holds_counts(sheet: Sheet, name: str, cells: dict[int, str]) -> bool:
     return True
 
 
-def _whole_numbers(
-    sheet: Sheet, name: str, cells: dict[int, str], decimal: str | None
-) -> list[float]:
+def _whole_numbers(sheet: Sheet, name: str, cells: dict[int, str], decimal: str | None) -> list[float]:
     values = read_numbers(sheet, name, cells, whole=True, decimal=decimal)
     for row, value in zip(cells, values, strict=True):
         if value % 1 > 0:
@@ -194,19 +180,13 @@ def _every_day(sheet: Sheet, rows: pd.Series, reading: Reading) -> pd.DatetimeIn
     if days.has_duplicates:
         day = days[days.duplicated()][0]
         first, second = rows[day].iloc[:2]
-        raise sheet.error(
-            f"{day:%Y-%m-%d} appears twice, in rows {first} and {second}; give a row a day."
-        )
+        raise sheet.error(f"{day:%Y-%m-%d} appears twice, in rows {first} and {second}; give a row a day.")
     gaps = np.diff(days.to_numpy().astype("datetime64[D]")).astype(int)
     if gaps.size and gaps.min() > 1:
         if np.median(gaps) == 7 or not (gaps % 7).any():
-            raise sheet.error(
-                "its rows are a week apart; these methods need daily counts, not weekly."
-            )
+            raise sheet.error("its rows are a week apart; these methods need daily counts, not weekly.")
         if gaps.size > 1 and (gaps.min() == gaps.max() or gaps.min() >= 28):
-            raise sheet.error(
-                f"its rows are {gaps.min()} days apart; these methods need daily counts."
-            )
+            raise sheet.error(f"its rows are {gaps.min()} days apart; these methods need daily counts.")
     if gaps.sum() >= MAX_ROWS:
         raise sheet.error(f"its dates span {gaps.sum():,} days; the limit is {MAX_ROWS:,}.")
     every_day = pd.date_range(days[0], days[-1], name="date", unit="ns")

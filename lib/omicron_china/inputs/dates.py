@@ -8,9 +8,7 @@ from omicron_china.inputs.files import Sheet
 
 ORDERS = ("dmy", "mdy", "ymd")
 
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
+_MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
@@ -43,11 +41,7 @@ def readings(cell: str, serial_numbers: bool = False) -> dict[str, date]:
     elif second.isalpha():
         fixed = _date(third, second, first)
     else:
-        candidates = (
-            _date(third, second, first),
-            _date(third, first, second),
-            _date(first, second, third),
-        )
+        candidates = (_date(third, second, first), _date(third, first, second), _date(first, second, third))
         return {order: day for order, day in zip(ORDERS, candidates, strict=True) if day}
     return dict.fromkeys(ORDERS, fixed) if fixed else {}
 
@@ -59,9 +53,7 @@ def read_dates(sheet: Sheet, column: str, cells: dict[int, str], order: str | No
     for row, found in options.items():
         remaining = [name for name in orders if name in found]
         if not remaining:
-            cause = (
-                f"is not a date in the order {' or '.join(orders)}" if found else "is not a date"
-            )
+            cause = f"is not a date in the order {' or '.join(orders)}" if found else "is not a date"
             raise sheet.error(f"{cells[row]!r:.60} {cause}. Write it as 2022-03-05.", row, column)
         orders = remaining
     columns = {name: [found[name] for found in options.values()] for name in orders}

@@ -11,7 +11,7 @@ class InputError(ValueError):
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """Return the error for a name that does not exist, offering the nearest one that does."""
     names = list(valid)
-    nearest = get_close_matches(str(name).lower(), names, n=1)
+    nearest = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
     offer = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {kind} {name!r}.{offer} Choose from: {', '.join(names)}.")
 

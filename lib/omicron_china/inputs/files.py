@@ -108,9 +108,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError):
-        raise InputError(
-            f"it is not {encoding} text; give its encoding, or save it as UTF-8."
-        ) from None
+        raise InputError(f"it is not {encoding} text; give its encoding, or save it as UTF-8.") from None
     if "\0" in text.rstrip("\0"):
         raise InputError("it is not text; CSV and .xlsx files are accepted.")
     return text.rstrip("\0")
@@ -149,15 +147,11 @@ def _decodes(content: bytes, encoding: str) -> bool:
 def _split(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
     # Padding after a closing quote is harmless; a quote that never closes swallows rows.
     unpadded = re.sub(rf'" +(?=[{separator}\n])', '"', text)
-    reader = csv.reader(
-        io.StringIO(unpadded), delimiter=separator, skipinitialspace=True, strict=strict
-    )
+    reader = csv.reader(io.StringIO(unpadded), delimiter=separator, skipinitialspace=True, strict=strict)
     try:
         yield from reader
     except csv.Error as error:
-        raise InputError(
-            f"line {reader.line_num} is not valid CSV ({error}); check its quotes."
-        ) from None
+        raise InputError(f"line {reader.line_num} is not valid CSV ({error}); check its quotes.") from None
 
 
 def _separator(text: str) -> str:
@@ -181,7 +175,7 @@ def _workbook_rows(content: bytes) -> dict[int, list[str]]:
             for sheet in workbook.worksheets:
                 # The declared size can be far larger than what is filled in.
                 sheet.reset_dimensions()
-                rows = []
+                rows: list[tuple[Any, ...]] = []
                 for row in sheet.iter_rows(values_only=True):
                     _within("rows", len(rows), MAX_ROWS)
                     _within("columns", len(row), MAX_COLUMNS)

@@ -57,9 +57,7 @@ def _normal(cell: str) -> str:
 
 
 def _is_grouped(text: str, marks: str = ".,' ") -> bool:
-    return bool(
-        re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}(?=([{marks}]))(\1[0-9]{{2,3}})*\1[0-9]{{3}}", text)
-    )
+    return bool(re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}(?=([{marks}]))(\1[0-9]{{2,3}})*\1[0-9]{{3}}", text))
 
 
 def _decimal_mark(cells: Iterable[str], whole: bool, separator: str) -> str | None:

@@ -18,12 +18,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from omicron_china.inputs.errors import InputError, unknown_name
-from omicron_china.inputs.limits import (
-    MAX_FILE_BYTES,
-    MAX_MCMC_STEPS,
-    MAX_REPLICATES,
-    MAX_YAML_BYTES,
-)
+from omicron_china.inputs.limits import MAX_FILE_BYTES, MAX_MCMC_STEPS, MAX_REPLICATES, MAX_YAML_BYTES
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -35,9 +30,7 @@ def existing_file(path: str | Path) -> Path:
         raise InputError(f"There is no file at {found}.")
     size = found.stat().st_size
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{found.name} is {size / 1e6:,.1f} MB; the limit is {MAX_FILE_BYTES / 1e6:.0f} MB."
-        )
+        raise InputError(f"{found.name} is {size / 1e6:,.1f} MB; the limit is {MAX_FILE_BYTES / 1e6:.0f} MB.")
     return found
 
 
@@ -45,9 +38,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     """Read a file of ``name: value`` lines, leaving each value as text for ``Parameters``."""
     content = existing_file(path).read_bytes()
     if len(content) > MAX_YAML_BYTES:
-        raise InputError(
-            f"{path.name} has {len(content):,} bytes; the limit is {MAX_YAML_BYTES:,}."
-        )
+        raise InputError(f"{path.name} has {len(content):,} bytes; the limit is {MAX_YAML_BYTES:,}.")
     try:
         # Nested aliases can stand for billions of values.
         if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(content)):
@@ -58,9 +49,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         values = yaml.load(content, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid YAML: {' '.join(str(error).split())}") from None
-    name, times = (
-        Counter(key.value for key, _ in document.value).most_common(1)[0] if values else ("", 0)
-    )
+    name, times = Counter(key.value for key, _ in document.value).most_common(1)[0] if values else ("", 0)
     if times > 1:
         raise InputError(f"{path.name} gives {name!r} twice.")
     return values
@@ -76,9 +65,7 @@ UserFile = Annotated[Path, AfterValidator(existing_file)]
 class Parameters(BaseModel):
     """A frozen set of parameters that raises :class:`InputError` on a bad name or value."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
     def __init__(self, /, **values: Any) -> None:
         fields = type(self).model_fields

@@ -59,9 +59,7 @@ def in_order(table: pd.DataFrame, file: Path, **labels: Sequence[str]) -> pd.Dat
     """Return one row for each combination of the labels, in their order, or say what is wrong."""
     table = table.copy()
     for column, valid in labels.items():
-        table[column] = [
-            column_name(text).replace("–", "-").replace(" ", "") for text in table[column]
-        ]
+        table[column] = [column_name(text).replace("–", "-").replace(" ", "") for text in table[column]]
         for row, label in table[column].items():
             if label not in valid:
                 raise InputError(f"{file.name}, row {row}: {unknown_name(column, label, valid)}")

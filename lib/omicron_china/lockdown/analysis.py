@@ -21,10 +21,7 @@ def starting_on(schedule: Schedule, lockdown: int, testing: int) -> Schedule:
 def infections_by_start(theta: np.ndarray, schedule: Schedule) -> pd.DataFrame:
     """Return infections for each start of lockdown (rows) and of testing, 19 March to 4 April."""
     totals = [
-        [
-            model.infections(theta, starting_on(schedule, lockdown, testing))
-            for testing in START_DAYS
-        ]
+        [model.infections(theta, starting_on(schedule, lockdown, testing)) for testing in START_DAYS]
         for lockdown in START_DAYS
     ]
     days = DATES[START_DAYS]
@@ -61,7 +58,7 @@ def predicted_reports(posterior: Posterior, schedule: Schedule, seed: int) -> np
     rng = np.random.default_rng(seed)
     if "dispersion" not in posterior.draws:
         return np.concatenate(
-            [model.simulate(theta, schedule, 1, rng.integers(2**32)) for theta in draws]
+            [model.simulate(theta, schedule, 1, int(rng.integers(2**32))) for theta in draws]
         )
     means = np.array([model.mean_course(theta, schedule, len(DATES))[0] for theta in draws])
     dispersion = posterior.subsample(1000).dispersion.to_numpy()[:, None, None]
@@ -77,16 +74,12 @@ def covered_percent(predicted: np.ndarray, cases: np.ndarray) -> float:
 def prior_table() -> pd.DataFrame:
     """Return each parameter's meaning, with the paper's prior and ours."""
     table = bundled.table("parameters/lockdown").set_index("parameter")
-    ours = (
-        "Uniform " + table.prior_low.map("{:,g}".format) + "-" + table.prior_high.map("{:,}".format)
-    )
+    ours = "Uniform " + table.prior_low.map("{:,g}".format) + "-" + table.prior_high.map("{:,}".format)
     ours["tau2"], ours["dispersion"] = (
         "Uniform tau1-1",
         ours["dispersion"].replace("Uniform", "Log-uniform"),
     )
-    return table[["meaning"]].assign(
-        **{"prior in the paper": table.prior_in_paper, "prior here": ours}
-    )
+    return table[["meaning"]].assign(**{"prior in the paper": table.prior_in_paper, "prior here": ours})
 
 
 def estimate_table(published: pd.DataFrame, fits: dict[str, Posterior]) -> pd.DataFrame:
@@ -99,9 +92,7 @@ def estimate_table(published: pd.DataFrame, fits: dict[str, Posterior]) -> pd.Da
 def early_growth(draws: pd.DataFrame) -> np.ndarray:
     """Return the growth rate per day before lockdown, from the daily model's leading eigenvalue."""
     leaving, beta = draws.gamma + draws.tau1, draws.beta11 + draws.beta12
-    gain = (
-        np.sqrt((draws.sigma - leaving) ** 2 + 4 * draws.sigma * beta) - draws.sigma - leaving
-    ) / 2
+    gain = (np.sqrt((draws.sigma - leaving) ** 2 + 4 * draws.sigma * beta) - draws.sigma - leaving) / 2
     return np.log1p(gain).to_numpy()
 
 

@@ -40,9 +40,7 @@ def _draw_against_counts(
     columns = [bank] if bank else list(BANKS)
     runs = simulated[:, :, [BANKS.index(name) for name in columns]].sum(axis=2)
     curve = (
-        quantiles(runs, DATES)
-        .assign(median=mean[columns].sum(axis=1))
-        .rename(columns={"median": "model"})
+        quantiles(runs, DATES).assign(median=mean[columns].sum(axis=1)).rename(columns={"median": "model"})
     )
     curve = curve.assign(reported=model.observed_cases()[columns].sum(axis=1)).loc[:until]
     style.ribbon(axes, curve, BANK_COLORS[bank] if bank else style.GREEN, label=label)
@@ -65,9 +63,7 @@ def reported_cases(schedule: Schedule) -> Drawn:
     return figure, cases
 
 
-def fitted_period(
-    mean: pd.DataFrame, simulated: np.ndarray, schedule: Schedule, until: date
-) -> Drawn:
+def fitted_period(mean: pd.DataFrame, simulated: np.ndarray, schedule: Schedule, until: date) -> Drawn:
     """The model against the counts that it was fitted to."""
     figure, axes = style.panels(1, 2, sharey=True)
     numbers = {}
@@ -85,12 +81,8 @@ def whole_outbreak(mean: pd.DataFrame, simulated: np.ndarray, until: date) -> Dr
     axes = figure.subplot_mosaic([["Shanghai", "Shanghai"], list(BANKS)])
     numbers = {}
     for name, panel in axes.items():
-        numbers[name] = _draw_against_counts(
-            panel, mean, simulated, name if name in BANKS else None
-        )
-        style.mark_date(
-            panel, pd.Timestamp(until), "End of the fit" * (name not in BANKS), height=0.45
-        )
+        numbers[name] = _draw_against_counts(panel, mean, simulated, name if name in BANKS else None)
+        style.mark_date(panel, pd.Timestamp(until), "End of the fit" * (name not in BANKS), height=0.45)
     style.title_panels(axes.values(), axes)
     axes["Shanghai"].legend()
     return figure, style.stacked(numbers, "place")
@@ -101,11 +93,7 @@ def with_surge(mean: pd.DataFrame, simulated: np.ndarray) -> Drawn:
     figure, axes = style.panels()
     numbers = _draw_against_counts(axes, mean, simulated, None)
     axes.axvspan(
-        DATES[model.SURGE_START],
-        DATES[model.SURGE_END],
-        color=style.PALE,
-        zorder=0,
-        label="22–27 April",
+        DATES[model.SURGE_START], DATES[model.SURGE_END], color=style.PALE, zorder=0, label="22–27 April"
     )
     axes.legend()
     return figure, numbers
@@ -133,9 +121,7 @@ def by_start_date(infections: pd.DataFrame) -> Drawn:
     contours = figure.add_subplot(1, 2, 2)
     testing, lockdown = np.meshgrid(analysis.START_DAYS, analysis.START_DAYS)
     millions = infections.to_numpy() / 1e6
-    surface.plot_surface(
-        lockdown, testing, millions, cmap="cividis", edgecolor="white", linewidth=0.2
-    )
+    surface.plot_surface(lockdown, testing, millions, cmap="cividis", edgecolor="white", linewidth=0.2)
     surface.view_init(22, -128)
     surface.set_box_aspect(None, zoom=0.88)
     filled = contours.contourf(lockdown, testing, millions, levels=10)
@@ -146,6 +132,7 @@ def by_start_date(infections: pd.DataFrame) -> Drawn:
         axes.set_xticks(ticks, labels)
         axes.set_yticks(ticks, labels)
         axes.set(xlabel="Lockdown begins", ylabel="Blanket testing begins")
+    surface.set_yticks(analysis.START_DAYS[8::8], ["27 Mar", "4 Apr"])  # The first would overlap.
     style.title_panels((surface, contours), ("Infections (millions)", "The same, as contours"))
     return figure, infections.stack().rename("infections").reset_index()
 
@@ -181,9 +168,9 @@ def undetermined(profile: pd.DataFrame, draws: pd.DataFrame, published: dict[str
         panel.set_xticks([0.03, 0.1, 0.3, 1], ["0.03", "0.1", "0.3", "1"])
     style.title_panels(axes, ("Fit to the counts", "Infections reported", "Saved by acting early"))
     figure.legend(loc="outside lower center", ncols=4)
-    return figure, pd.concat(
-        {"profile": profile, "posterior": draws}, names=["source", None]
-    ).reset_index("source")
+    return figure, pd.concat({"profile": profile, "posterior": draws}, names=["source", None]).reset_index(
+        "source"
+    )
 
 
 def two_fits(predictions: dict[str, np.ndarray], until: date) -> Drawn:
@@ -194,9 +181,7 @@ def two_fits(predictions: dict[str, np.ndarray], until: date) -> Drawn:
         middle = pd.DataFrame(np.median(predicted, axis=0), DATES, BANKS)
         for panel, bank in zip(row, BANKS, strict=True):
             label = "Median and 95% predictive range"
-            numbers[f"{name}: {bank}"] = _draw_against_counts(
-                panel, middle, predicted, bank, label=label
-            )
+            numbers[f"{name}: {bank}"] = _draw_against_counts(panel, middle, predicted, bank, label=label)
             style.mark_date(panel, pd.Timestamp(until))
     style.title_panels(axes.flat, numbers)
     style.legend_below(figure, axes[0, 0])

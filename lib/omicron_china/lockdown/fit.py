@@ -1,6 +1,7 @@
 """Fitting the two-patch model: its initial values alone, all of it by MCMC, and a profile over q."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,14 +43,10 @@ def with_initial_values(estimates: Estimates) -> np.ndarray:
 
 
 @cached
-def fit(
-    cases: np.ndarray, schedule: Schedule, stochastic: bool, seed: int, max_steps: int
-) -> Posterior:
+def fit(cases: np.ndarray, schedule: Schedule, stochastic: bool, seed: int, max_steps: int) -> Posterior:
     """Sample the posterior under negative-binomial reporting, or the paper's stochastic likelihood."""
     names = list(NAMES) if stochastic else [*NAMES, "dispersion"]
-    bounds = bundled.table("parameters/lockdown")[["prior_low", "prior_high"]].to_numpy(
-        float, copy=True
-    )
+    bounds = bundled.table("parameters/lockdown")[["prior_low", "prior_high"]].to_numpy(float, copy=True)
     rng = np.random.default_rng(seed)
 
     def density(points: np.ndarray) -> np.ndarray:
@@ -57,8 +54,7 @@ def fit(
 
     def to_parameters(points: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(
-            np.array([likelihood.to_theta(point)[0][: len(names)] for point in points]),
-            columns=names,
+            np.array([likelihood.to_theta(point)[0][: len(names)] for point in points]), columns=names
         )
 
     candidates = (_START + _SPREAD * rng.standard_normal((2000, len(_START))))[:, : len(names)]
@@ -75,17 +71,7 @@ def refit(parameters: Refit, stochastic: bool = False) -> Posterior:
 @cached
 def profile(cases: np.ndarray, schedule: Schedule, shares: tuple[float, ...]) -> pd.DataFrame:
     """Return, for each q, the best negative-binomial log likelihood and the share then reported."""
-    free = [
-        (0.1, 1),
-        (0.02, 1),
-        (0.01, 1),
-        (0, 1),
-        (-0.01, 1),
-        (-0.01, 1),
-        (-8, 2),
-        *[(0, 100)] * 4,
-        (0, 7),
-    ]
+    free = [(0.1, 1), (0.02, 1), (0.01, 1), (0, 1), (-0.01, 1), (-0.01, 1), (-8, 2), *[(0, 100)] * 4, (0, 7)]
     rows = []
     for q in shares:
 
@@ -95,7 +81,7 @@ def profile(cases: np.ndarray, schedule: Schedule, shares: tuple[float, ...]) ->
         def cost(rest: np.ndarray) -> float:
             return -likelihood.reporting_likelihood(theta_at(rest), schedule, cases)
 
-        recovers = {"type": "ineq", "fun": lambda rest: theta_at(rest)[model.GAMMA] - 0.01}
+        recovers: dict[str, Any] = {"type": "ineq", "fun": lambda rest: theta_at(rest)[model.GAMMA] - 0.01}
         # The surface has more than one peak, so it is climbed from slow and from fast generations.
         starts = [np.array([pace, pace, *_START[3:]]) for pace in (0.25, 0.5, 0.9)]
         climbs = [

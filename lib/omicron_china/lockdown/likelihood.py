@@ -43,9 +43,7 @@ def stochastic_likelihood(theta: np.ndarray, schedule: Schedule, cases: np.ndarr
         for bank in range(2):
             s, e, i, found, other = 4 * bank, 4 * bank + 1, 4 * bank + 2, 4 * bank + 3, 6 - 4 * bank
             within, across, share = model.mixing(theta, schedule, day, bank)
-            new, exposed = model.incidence(
-                theta, schedule, day, bank, mean[s], mean[i], mean[other]
-            )
+            new, exposed = model.incidence(theta, schedule, day, bank, mean[s], mean[i], mean[other])
             risk, reach = new / max(exposed, 1.0), exposed / (share * POPULATION[bank])
             after[s], after[e] = mean[s] - new, (1 - sigma) * mean[e] + new
             after[i], after[found] = stay * mean[i] + sigma * mean[e], tau * mean[i]
@@ -53,11 +51,7 @@ def stochastic_likelihood(theta: np.ndarray, schedule: Schedule, cases: np.ndarr
             slope[e, s], slope[e, i], slope[e, other] = risk, within * reach, across * reach
             slope[e, e], slope[i, e], slope[i, i], slope[found, i] = 1 - sigma, sigma, stay, tau
             onset = sigma * (1 - sigma) * mean[e]
-            noise[s, s], noise[e, e], noise[i, i] = (
-                new,
-                new + onset,
-                onset + stay * (1 - stay) * mean[i],
-            )
+            noise[s, s], noise[e, e], noise[i, i] = (new, new + onset, onset + stay * (1 - stay) * mean[i])
             noise[found, found] = tau * (1 - tau) * mean[i] + 1 / 12  # Rounding keeps it above 0.
             noise[s, e] = noise[e, s] = -new
             noise[e, i] = noise[i, e] = -onset
@@ -85,9 +79,7 @@ def _times_transposed(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> N
 
 
 @compiled()
-def _observe(
-    mean: np.ndarray, covariance: np.ndarray, entry: int, value: float, link: np.ndarray
-) -> float:
+def _observe(mean: np.ndarray, covariance: np.ndarray, entry: int, value: float, link: np.ndarray) -> float:
     """Condition a Gaussian on one entry's value, in place; return that value's log density."""
     variance, surprise = covariance[entry, entry], value - mean[entry]
     for row in range(8):
@@ -154,7 +146,5 @@ def log_posterior(
             else:
                 fit = stochastic_likelihood(theta, schedule, cases)
             # tau2 is uniform from tau1 to 1, and the dispersion is uniform in its logarithm.
-            density[row] = (
-                fit + log_jacobian - math.log(1 - tau1) if math.isfinite(fit) else -math.inf
-            )
+            density[row] = fit + log_jacobian - math.log(1 - tau1) if math.isfinite(fit) else -math.inf
     return density

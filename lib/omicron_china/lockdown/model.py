@@ -47,9 +47,7 @@ SURGE_START, SURGE_END = day_number(date(2022, 4, 22)), day_number(date(2022, 4,
 def schedule_of(measures: Measures, surge: float = 0) -> Schedule:
     """Return the measures as compiled code takes them."""
     lockdown = day_number(measures.pudong_lockdown), day_number(measures.puxi_lockdown)
-    return Schedule(
-        lockdown, day_number(measures.blanket_testing), float(measures.leak), float(surge)
-    )
+    return Schedule(lockdown, day_number(measures.blanket_testing), float(measures.leak), float(surge))
 
 
 def observed_cases() -> pd.DataFrame:
@@ -60,9 +58,7 @@ def observed_cases() -> pd.DataFrame:
 
 
 @compiled(inline="always")
-def mixing(
-    theta: np.ndarray, schedule: Schedule, day: int, bank: int
-) -> tuple[float, float, float]:
+def mixing(theta: np.ndarray, schedule: Schedule, day: int, bank: int) -> tuple[float, float, float]:
     """Return the day's transmission within the bank and across to it, and its share exposed."""
     across = theta[BETA12] * (schedule.leak if day >= min(schedule.lockdown) else 1.0)
     if day >= schedule.lockdown[bank]:
@@ -80,29 +76,18 @@ def detection(theta: np.ndarray, schedule: Schedule, day: int) -> float:
 
 @compiled()
 def incidence(
-    theta: np.ndarray,
-    schedule: Schedule,
-    day: int,
-    bank: int,
-    susceptible: float,
-    here: float,
-    there: float,
+    theta: np.ndarray, schedule: Schedule, day: int, bank: int, susceptible: float, here: float, there: float
 ) -> tuple[float, float]:
     """Return expected infections (equations 1, 2 and 11-13), and how many people could be infected."""
     within, across, share = mixing(theta, schedule, day, bank)
     exposed = max(susceptible - (1 - share) * POPULATION[bank], 0.0)
-    return exposed * min(
-        (within * here + across * there) / (share * POPULATION[bank]), 1.0
-    ), exposed
+    return exposed * min((within * here + across * there) / (share * POPULATION[bank]), 1.0), exposed
 
 
 @compiled()
 def mean_course(theta: np.ndarray, schedule: Schedule, days: int) -> tuple[np.ndarray, float]:
     """Return expected reports by day and bank, and all infections that have ended by the last day."""
-    latent, infectious = (
-        theta[LATENT : LATENT + 2].copy(),
-        theta[INFECTIOUS : INFECTIOUS + 2].copy(),
-    )
+    latent, infectious = (theta[LATENT : LATENT + 2].copy(), theta[INFECTIOUS : INFECTIOUS + 2].copy())
     susceptible = POPULATION.copy()
     for bank in range(2):
         susceptible[bank] -= latent[bank] + infectious[bank]
@@ -146,9 +131,7 @@ def _stochastic_course(
             infectious[bank] += n_onset - n_leaving
 
 
-def simulate(
-    theta: np.ndarray, schedule: Schedule, replicates: int = 200, seed: int = 1
-) -> np.ndarray:
+def simulate(theta: np.ndarray, schedule: Schedule, replicates: int = 200, seed: int = 1) -> np.ndarray:
     """Return reported cases by replicate, day and bank."""
     reported = np.zeros((replicates, len(DATES), 2), np.int64)
     initial = np.rint(theta[LATENT : LATENT + 4]).reshape(2, 2)
@@ -173,9 +156,7 @@ def infections(theta: np.ndarray, schedule: Schedule) -> float:
 def continuous_cases(theta: np.ndarray, schedule: Schedule) -> pd.DataFrame:
     """Return reported cases from the paper's differential equations, which need sigma under 1."""
     if max(theta[[SIGMA, GAMMA, TAU1, TAU2]]) >= 1:
-        raise InputError(
-            "Equation 10 needs sigma, gamma and tau below 1: a chance of 1 is an infinite rate."
-        )
+        raise InputError("Equation 10 needs sigma, gamma and tau below 1: a chance of 1 is an infinite rate.")
 
     def change(_: float, stocks: np.ndarray, day: int) -> np.ndarray:
         susceptible, latent, infectious, _found = stocks.reshape(4, 2)
@@ -184,19 +165,12 @@ def continuous_cases(theta: np.ndarray, schedule: Schedule) -> pd.DataFrame:
         )
         new = np.array(
             [
-                incidence(
-                    theta, schedule, day, b, susceptible[b], infectious[b], infectious[1 - b]
-                )[0]
+                incidence(theta, schedule, day, b, susceptible[b], infectious[b], infectious[1 - b])[0]
                 for b in (0, 1)
             ]
         )
         return np.ravel(
-            [
-                -new,
-                new - sigma * latent,
-                sigma * latent - (gamma + tau) * infectious,
-                tau * infectious,
-            ]
+            [-new, new - sigma * latent, sigma * latent - (gamma + tau) * infectious, tau * infectious]
         )
 
     initial = theta[LATENT : LATENT + 4]
@@ -221,7 +195,5 @@ def reproduction_numbers(
     for stage, (pudong, puxi, between, tau) in stages.items():
         chances = np.array([values["gamma"], tau])
         leaving = (-np.log1p(-chances) if as_rates else chances).sum()
-        numbers[stage] = next_generation_r0(
-            [[pudong, between], [between, puxi]], leaving * np.eye(2)
-        )
+        numbers[stage] = next_generation_r0([[pudong, between], [between, puxi]], leaving * np.eye(2))
     return numbers

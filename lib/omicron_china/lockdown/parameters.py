@@ -26,9 +26,9 @@ class Measures(Parameters):
 class Estimates(Parameters):
     """The model's parameters. The defaults are the paper's Table 3."""
 
-    beta11: float = Field(0.99, ge=0, le=10)
-    beta12: float = Field(0.24, ge=0, le=5)
-    beta21: float = Field(1.03, ge=0, le=10)
+    beta11: float = Field(default=0.99, ge=0, le=10)
+    beta12: float = Field(default=0.24, ge=0, le=5)
+    beta21: float = Field(default=1.03, ge=0, le=10)
     sigma: Chance = 1.0
     gamma: Chance = 0.63
     tau1: Chance = 0.10
@@ -55,6 +55,6 @@ class PublishedRun(Estimates, Measures):
 class Refit(Measures):
     """The parameters of the page that fits the model again."""
 
-    fit_until: date = Field(date(2022, 4, 21), ge=date(2022, 4, 1), le=LAST_DAY)
+    fit_until: date = Field(default=date(2022, 4, 21), ge=date(2022, 4, 1), le=LAST_DAY)
     max_steps: Steps = 40_000
     seed: Seed = 1

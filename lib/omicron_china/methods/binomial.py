@@ -25,10 +25,7 @@ _SMALL_MEAN = 10.0
 _INVERT, _REJECT = -1, -2
 _VECTOR = 8
 _STIRLING_ERROR = np.array(
-    [
-        math.lgamma(k + 1) - (k + 0.5) * math.log(k + 1) + k + 1 - math.log(2 * math.pi) / 2
-        for k in range(4)
-    ]
+    [math.lgamma(k + 1) - (k + 0.5) * math.log(k + 1) + k + 1 - math.log(2 * math.pi) / 2 for k in range(4)]
 )
 
 
@@ -116,7 +113,7 @@ def _settle_easy_cells(
 def _finish(
     streams: Streams,
     cells: np.ndarray,
-    count: int,
+    count: int | np.int64,
     stock: np.ndarray,
     chance: np.ndarray,
     drawn: np.ndarray,
@@ -199,8 +196,7 @@ def _stirling_error(k: float) -> float:
     x = 1 / (k + 1)
     square = x * x
     series = x * (
-        1 / 12
-        - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square * (1 / 1188))))
+        1 / 12 - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square * (1 / 1188))))
     )
     for small in range(len(_STIRLING_ERROR)):
         series = _STIRLING_ERROR[small] if k == small else series

@@ -46,14 +46,10 @@ def daily_pmf(family: str, mean: float, sd: float, first_day: int = 0) -> np.nda
     ``first_day=1``. The last millionth of the tail is dropped, and the rest rescaled.
     """
     if first_day not in range(MAX_DAYS):
-        raise InputError(
-            f"first_day = {first_day!r} is not accepted: it must be a whole day from 0."
-        )
+        raise InputError(f"first_day = {first_day!r} is not accepted: it must be a whole day from 0.")
     delay = distribution(family, mean, sd)
     if delay.sf(MAX_DAYS) > 1e-3:
-        raise InputError(
-            f"A delay of mean {mean:g} and sd {sd:g} runs past the limit of {MAX_DAYS:,} days."
-        )
+        raise InputError(f"A delay of mean {mean:g} and sd {sd:g} runs past the limit of {MAX_DAYS:,} days.")
     days = np.arange(max(min(math.ceil(delay.isf(1e-6)), MAX_DAYS), first_day) + 1)
     with np.errstate(over="ignore"):
         reached = np.maximum.accumulate(np.where(days < first_day, 0, delay.cdf(days + 0.5)))

@@ -51,24 +51,14 @@ def growth_rate(counts: ArrayLike) -> Growth:
     residual_sd = max(np.sqrt(((np.log(values) - line) ** 2).sum() / (len(values) - 2)), 1e-12)
     margin = stats.t.ppf(0.975, len(values) - 2) * residual_sd
     band = margin * np.sqrt(1 / len(values) + time**2 / (time @ time))
-    curve = {
-        "count": values,
-        "fitted": np.exp(line),
-        "low": np.exp(line - band),
-        "high": np.exp(line + band),
-    }
+    curve = {"count": values, "fitted": np.exp(line), "low": np.exp(line - band), "high": np.exp(line + band)}
     half_width = margin / np.sqrt(time @ time)
     return Growth(
-        float(rate),
-        float(rate - half_width),
-        float(rate + half_width),
-        pd.DataFrame(curve, index=days),
+        float(rate), float(rate - half_width), float(rate + half_width), pd.DataFrame(curve, index=days)
     )
 
 
-def growth_between(
-    counts: pd.Series, first: date | None, last: date | None, days: int = 14
-) -> Growth:
+def growth_between(counts: pd.Series, first: date | None, last: date | None, days: int = 14) -> Growth:
     """Fit a growth rate between two dates. With fewer dates given, ``days`` days are fitted.
 
     With neither, they are the earliest that all have cases, or else the longest such stretch.

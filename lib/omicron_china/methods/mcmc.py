@@ -91,14 +91,10 @@ def sample(
         moves = [(emcee.moves.DEMove(gamma0=usual * scale, sigma=0.1), 1) for scale in (1, 0.4)]
         if seen is not None:
             moves.append((emcee.moves.MHMove(_Mixture(seen, rng).propose), 4))
-        sampler = emcee.EnsembleSampler(
-            walkers, dimensions, log_density, moves=moves, vectorize=True
-        )
+        sampler = emcee.EnsembleSampler(walkers, dimensions, log_density, moves=moves, vectorize=True)
         sampler.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
         with np.errstate(invalid="ignore"):
-            sampler.run_mcmc(
-                points, max(steps // _THIN, 1), thin_by=_THIN, skip_initial_state_check=True
-            )
+            sampler.run_mcmc(points, max(steps // _THIN, 1), thin_by=_THIN, skip_initial_state_check=True)
         return sampler.get_chain()
 
     round_steps = min(round_steps, max_steps)
@@ -138,23 +134,19 @@ class _Mixture:
         clusters = [points, *(points[labels == label] for label in range(self.COMPONENTS))]
         clusters = [cluster for cluster in clusters if len(cluster) > 2 * points.shape[1]]
         self.centres = np.array([cluster.mean(axis=0) for cluster in clusters])
-        self.scales = np.linalg.cholesky(
-            [np.cov(cluster.T) + 0.02 * overall for cluster in clusters]
-        )
+        self.scales = np.linalg.cholesky([np.cov(cluster.T) + 0.02 * overall for cluster in clusters])
         self.whiteners = np.linalg.inv(self.scales).transpose(0, 2, 1).copy()
         self.heights = np.linalg.det(self.whiteners)[:, None]
 
-    def propose(
-        self, current: np.ndarray, random: np.random.RandomState
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def propose(self, current: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
         """Return new points, and the log of the Hastings correction."""
         chosen = random.randint(len(self.centres), size=len(current))
         tails = np.sqrt(self.FREEDOM / random.chisquare(self.FREEDOM, (len(current), 1)))
         steps = np.einsum("nij,nj->ni", self.scales[chosen], random.standard_normal(current.shape))
         proposed = self.centres[chosen] + tails * steps
-        distances = (
-            ((np.vstack([current, proposed]) - self.centres[:, None]) @ self.whiteners) ** 2
-        ).sum(axis=2)
+        distances = (((np.vstack([current, proposed]) - self.centres[:, None]) @ self.whiteners) ** 2).sum(
+            axis=2
+        )
         power = -(self.FREEDOM + current.shape[1]) / 2
         density = np.log((self.heights * (1 + distances / self.FREEDOM) ** power).sum(axis=0))
         return proposed, density[: len(current)] - density[len(current) :]
@@ -163,9 +155,7 @@ class _Mixture:
 def summarise(draws: pd.DataFrame) -> pd.DataFrame:
     """Return each column's ``median`` and 95% highest-density interval, ``low`` to ``high``."""
     arviz = _arviz()
-    intervals = {
-        name: arviz.hdi(values.to_numpy(), hdi_prob=0.95) for name, values in draws.items()
-    }
+    intervals = {name: arviz.hdi(values.to_numpy(), hdi_prob=0.95) for name, values in draws.items()}
     table = pd.DataFrame.from_dict(intervals, orient="index", columns=["low", "high"])
     table.insert(0, "median", draws.median())
     return table

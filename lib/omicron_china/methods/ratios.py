@@ -38,9 +38,8 @@ def adjusted_ratio(cases: ArrayLike, outcomes: ArrayLike, delay: ArrayLike | Non
             ``None`` gives the crude ratio, with an exact binomial interval.
 
     Example:
-        >>> ratio = adjusted_ratio([100, 200, 400], [0, 5, 15], delay=[0, 0.5, 0.5])
-        >>> [round(value, 3) for value in ratio]
-        [0.1, 0.064, 0.146]
+        >>> adjusted_ratio([100, 200, 400], [0, 5, 15], delay=[0, 0.5, 0.5])
+        Ratio(estimate=0.1, low=0.0636, high=0.1466)
     """
     known, events = (totals[-1] for totals in _running_totals(cases, outcomes, delay))
     if _exceeds(events, known):
@@ -73,9 +72,7 @@ def binomial_ratio(events: ArrayLike, trials: ArrayLike, exact: bool = False) ->
     estimate = events / trials
     if exact:
         low = np.where(events > 0, special.betaincinv(events, trials - events + 1, 0.025), estimate)
-        high = np.where(
-            events < trials, special.betaincinv(events + 1, trials - events, 0.975), estimate
-        )
+        high = np.where(events < trials, special.betaincinv(events + 1, trials - events, 0.975), estimate)
         return np.stack([estimate, low, high])
 
     def bound(end: float) -> np.ndarray:
@@ -83,13 +80,8 @@ def binomial_ratio(events: ArrayLike, trials: ArrayLike, exact: bool = False) ->
         inside, outside = estimate, np.full_like(estimate, end)
         for _ in range(64):
             p = (inside + outside) / 2
-            drop = special.rel_entr(events, trials * p) + special.rel_entr(
-                trials - events, trials * (1 - p)
-            )
-            inside, outside = (
-                np.where(drop <= _DROP, p, inside),
-                np.where(drop <= _DROP, outside, p),
-            )
+            drop = special.rel_entr(events, trials * p) + special.rel_entr(trials - events, trials * (1 - p))
+            inside, outside = (np.where(drop <= _DROP, p, inside), np.where(drop <= _DROP, outside, p))
         return inside
 
     bounds = np.stack([bound(0), bound(1)])
@@ -114,12 +106,7 @@ def _running_totals(
             "they must be the same length."
         )
     indexes = days_of(cases), days_of(outcomes)
-    if (
-        all(isinstance(days, pd.DatetimeIndex) for days in indexes)
-        and indexes[0][0] != indexes[1][0]
-    ):
-        raise InputError(
-            "cases and outcomes start on different dates; they must cover the same days."
-        )
+    if all(isinstance(days, pd.DatetimeIndex) for days in indexes) and indexes[0][0] != indexes[1][0]:
+        raise InputError("cases and outcomes start on different dates; they must cover the same days.")
     pmf = as_pmf("delay", [1] if delay is None else delay)
     return delayed(new_cases, pmf).cumsum(), new_outcomes.cumsum()

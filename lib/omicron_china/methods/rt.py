@@ -10,11 +10,7 @@ from omicron_china.methods.series import as_counts, as_pmf, days_of, delayed
 
 
 def estimate_rt(
-    incidence: ArrayLike,
-    generation: ArrayLike,
-    window: int = 7,
-    prior_mean: float = 5,
-    prior_sd: float = 5,
+    incidence: ArrayLike, generation: ArrayLike, window: int = 7, prior_mean: float = 5, prior_sd: float = 5
 ) -> pd.DataFrame:
     r"""Return Rt in each sliding window, by the method of Cori et al. (Am J Epidemiol 2013;178:1505).
 
@@ -47,9 +43,7 @@ def estimate_rt(
             f"its first entry must be 0, not {weights[0]:.3g}. If yours starts at day 1, put a 0 in front."
         )
     if isinstance(window, bool) or window not in range(1, 10**4):
-        raise InputError(
-            f"window = {window!r} is not accepted: it must be a whole number of days from 1."
-        )
+        raise InputError(f"window = {window!r} is not accepted: it must be a whole number of days from 1.")
     if not (0 < prior_mean < np.inf and 0 < prior_sd < np.inf):
         raise InputError("prior_mean and prior_sd must be numbers above 0.")
     window = int(window)
@@ -65,17 +59,10 @@ def estimate_rt(
 
     pressure = pooled(delayed(cases, weights))
     if not pressure.any():
-        raise InputError(
-            "No case is early enough to have caused another, so Rt cannot be estimated."
-        )
+        raise InputError("No case is early enough to have caused another, so Rt cannot be estimated.")
     shape = (prior_mean / prior_sd) ** 2 + pooled(cases)
     rate = np.where(pressure > 0, prior_mean / prior_sd**2 + pressure, np.nan)
     levels = {"low": 0.025, "high": 0.975, "median": 0.5}
     quantiles = {name: special.gammaincinv(shape, level) / rate for name, level in levels.items()}
-    columns = {
-        "mean": shape / rate,
-        **quantiles,
-        "sd": np.sqrt(shape) / rate,
-        "cases": pooled(cases),
-    }
+    columns = {"mean": shape / rate, **quantiles, "sd": np.sqrt(shape) / rate, "cases": pooled(cases)}
     return pd.DataFrame(columns, index=days_of(incidence)[window:])

@@ -22,15 +22,11 @@ def as_counts(name: str, values: ArrayLike) -> np.ndarray:
         wrong = np.diff(days.tz_localize(None).normalize().to_numpy()) != np.timedelta64(1, "D")
         if wrong.any():
             before, after = days[wrong.argmax() :][:2].strftime("%Y-%m-%d")
-            raise InputError(
-                f"{name} goes from {before} to {after}; it needs a value a day, oldest first."
-            )
+            raise InputError(f"{name} goes from {before} to {after}; it needs a value a day, oldest first.")
     unusable = ~np.isfinite(numbers) | (numbers < 0)
     if unusable.any():
         at = unusable.argmax()
-        place = (
-            f"on {days[at]:%Y-%m-%d}" if isinstance(days, pd.DatetimeIndex) else f"at position {at}"
-        )
+        place = f"on {days[at]:%Y-%m-%d}" if isinstance(days, pd.DatetimeIndex) else f"at position {at}"
         found = "missing" if np.isnan(numbers[at]) else f"{numbers[at]:g}"
         raise InputError(f"{name} is {found} {place}; each value must be a number, not negative.")
     return numbers
@@ -40,9 +36,7 @@ def as_pmf(name: str, values: ArrayLike) -> np.ndarray:
     """Return probabilities by day from day 0. If they sum to within 1% of 1 they are used as given."""
     pmf = as_counts(name, values)
     if abs(pmf.sum() - 1) > 0.01 + 1e-12:
-        raise InputError(
-            f"{name} sums to {pmf.sum():.4g}; probabilities must sum to within 1% of 1."
-        )
+        raise InputError(f"{name} sums to {pmf.sum():.4g}; probabilities must sum to within 1% of 1.")
     return pmf
 
 

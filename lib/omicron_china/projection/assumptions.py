@@ -46,10 +46,7 @@ def risk_table(run: Run) -> pd.DataFrame:
     """Return the risks of an unvaccinated person at each step, and overall, in %."""
     model = Model(run.scenario)
     risks = model.tables.risks
-    fatal = (
-        risks.icu_if_hospital * risks.death_if_icu
-        + (1 - risks.icu_if_hospital) * risks.death_if_ward
-    )
+    fatal = risks.icu_if_hospital * risks.death_if_icu + (1 - risks.icu_if_hospital) * risks.death_if_ward
     columns = {
         "Symptoms if infected": model.p_symptoms,
         "Admitted if symptoms": risks.hospital_if_symptomatic,
@@ -75,9 +72,7 @@ def compartment_table(run: Run) -> pd.DataFrame:
         "Dose 2 or booster, until it wanes": WANING_DAYS,
         "Immune after a reinfection": IMMUNE_DAYS,
     }
-    table = (
-        pd.Series(stays, name="Mean stay (days)", dtype=float).rename_axis("Compartment").to_frame()
-    )
+    table = pd.Series(stays, name="Mean stay (days)", dtype=float).rename_axis("Compartment").to_frame()
     return table.assign(**{"Daily chance of leaving": table.iloc[:, 0].map(daily_chance)})
 
 

@@ -42,9 +42,7 @@ class Block:
         keys = [generator.bit_generator.random_raw(len(AGES)) for generator in self.generators]
         self.streams = streams_from(np.transpose(keys).ravel())
         self.scores = [generator.standard_normal() for generator in self.generators]
-        self.state, self.scratch = engine.empty_state(
-            len(AGES) * self.width, len(self.disease.pool_status)
-        )
+        self.state, self.scratch = engine.empty_state(len(AGES) * self.width, len(self.disease.pool_status))
         people = model.tables.population
         never = np.rint(people * model.tables.risks.never_vaccinated.to_numpy())
         self.state.uninfected[engine.NEVER] = never.repeat(self.width)
@@ -57,9 +55,7 @@ class Block:
 
     def vaccinate_until(self, day: int) -> None:
         """Run the campaign, with no transmission, to the start of a day."""
-        engine.run_campaign(
-            self.streams, self.campaign, self.state.uninfected, self.day, day, self.scratch
-        )
+        engine.run_campaign(self.streams, self.campaign, self.state.uninfected, self.day, day, self.scratch)
         self.day = day
 
     def seed_cases(self) -> None:
@@ -91,9 +87,7 @@ class Block:
     def run_wave(self, keep_flows: bool = False) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each replicate's outcomes by day, by age and status, and by all three."""
         days = self.model.scenario.days
-        by_group = np.zeros(
-            (len(engine.STATUSES), len(engine.OUTCOMES), len(self.state.dead)), np.int64
-        )
+        by_group = np.zeros((len(engine.STATUSES), len(engine.OUTCOMES), len(self.state.dead)), np.int64)
         by_day = np.zeros((days, len(engine.OUTCOMES), self.width), np.int64)
         flows = np.zeros((days if keep_flows else 1, *by_group.shape), np.int64)
         model = self.streams, self.campaign, self.disease, self.state, self.transmission()

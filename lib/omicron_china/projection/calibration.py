@@ -10,11 +10,7 @@ from omicron_china.methods.rt import estimate_rt
 from omicron_china.projection import engine
 from omicron_china.projection.block import Block, in_blocks
 from omicron_china.projection.burden import project
-from omicron_china.projection.model import (
-    LATE_SYMPTOM_FACTOR,
-    Model,
-    daily_chance,
-)
+from omicron_china.projection.model import LATE_SYMPTOM_FACTOR, Model, daily_chance
 from omicron_china.projection.scenario import CAMPAIGN_START, Run
 from omicron_china.projection.simulation import Projection
 
@@ -68,14 +64,11 @@ def reproduction_numbers(run: Run) -> pd.DataFrame:
     nobody[:, engine.NEVER] = model.tables.population
     rows = {
         name: [model.reproduction_number(people, daily_steps) for daily_steps in (False, True)]
-        for name, people in (
-            ("Nobody vaccinated", nobody),
-            ("Vaccinated as on the start date", vaccinated),
-        )
+        for name, people in (("Nobody vaccinated", nobody), ("Vaccinated as on the start date", vaccinated))
     }
-    return pd.DataFrame.from_dict(
-        rows, orient="index", columns=["nominal", "simulated"]
-    ).rename_axis("population")
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["nominal", "simulated"]).rename_axis(
+        "population"
+    )
 
 
 def early_growth(run: Run) -> float:
@@ -88,24 +81,16 @@ def early_growth(run: Run) -> float:
 
 def with_growth(run: Run, rate: float) -> Run:
     """Return the run with the ``r0`` at which it first grows at this rate."""
-    onset, recovery, gain = (
-        daily_chance(run.latent_days),
-        daily_chance(run.infectious_days),
-        np.expm1(rate),
-    )
+    onset, recovery, gain = (daily_chance(run.latent_days), daily_chance(run.infectious_days), np.expm1(rate))
     needed = max(1 + gain / onset, 0) * max(1 + gain / recovery, 0)
-    return run.replace(
-        r0=round(float(needed / reproduction_numbers(run.replace(r0=1)).simulated.iloc[1]), 4)
-    )
+    return run.replace(r0=round(float(needed / reproduction_numbers(run.replace(r0=1)).simulated.iloc[1]), 4))
 
 
 def early_rt(column: str = "symptomatic") -> pd.Series:
     """Return Shanghai's Rt pooled over 1-8 March, with the paper's generation interval."""
     mean, sd = GENERATION_SHAPE * GENERATION_SCALE, GENERATION_SHAPE**0.5 * GENERATION_SCALE
     counts = shanghai_counts()[column].loc[:"2022-03-08"]
-    return estimate_rt(counts, gamma_pmf(mean, sd, first_day=1), window=8).iloc[-1][
-        ["mean", "low", "high"]
-    ]
+    return estimate_rt(counts, gamma_pmf(mean, sd, first_day=1), window=8).iloc[-1][["mean", "low", "high"]]
 
 
 def confirmed_percent(until: str) -> float:
@@ -127,14 +112,9 @@ def fit_to_shanghai(run: Run) -> tuple[Projection, float]:
     for _ in range(4):
         expected = project(trial).totals().mean() + 1e-9
         seeds = round(trial.initial_infections * cases / expected.infections)
-        scale = (
-            trial.symptom_scale
-            * (symptomatic / cases)
-            / (expected.symptomatic / expected.infections)
-        )
+        scale = trial.symptom_scale * (symptomatic / cases) / (expected.symptomatic / expected.infections)
         trial = trial.replace(
-            initial_infections=min(max(seeds, 1), 10_000),
-            symptom_scale=round(min(max(scale, 0.001), 0.9), 5),
+            initial_infections=min(max(seeds, 1), 10_000), symptom_scale=round(min(max(scale, 0.001), 0.9), 5)
         )
     return project(trial), trial.symptom_scale * LATE_SYMPTOM_FACTOR
 

@@ -27,15 +27,7 @@ STATUS_OF_TRACK = np.array([UNVACCINATED] + [PRIMARY] * 4 + [BOOSTED] * 3 + [REI
 
 WARD, WARD_FATAL, ICU, ICU_FATAL = range(4)
 
-OUTCOMES = (
-    "infections",
-    "symptomatic",
-    "ward_admissions",
-    "icu_admissions",
-    "deaths",
-    "ward",
-    "icu",
-)
+OUTCOMES = ("infections", "symptomatic", "ward_admissions", "icu_admissions", "deaths", "ward", "icu")
 INFECTIONS, SYMPTOMATIC, WARD_ADMISSIONS, ICU_ADMISSIONS, DEATHS, IN_WARD, IN_ICU = range(7)
 
 
@@ -107,18 +99,14 @@ def _add(stock: np.ndarray, arrivals: np.ndarray) -> None:
 
 
 @lean
-def _move(
-    rng: Streams, source: np.ndarray, target: np.ndarray, p: np.ndarray, n: np.ndarray
-) -> None:
+def _move(rng: Streams, source: np.ndarray, target: np.ndarray, p: np.ndarray, n: np.ndarray) -> None:
     """Move each person in ``source`` to ``target`` with probability ``p``, counting them in ``n``."""
     take(rng, source, p, n)
     _add(target, n)
 
 
 @lean
-def _wait_between_stages(
-    rng: Streams, campaign: Campaign, people: np.ndarray, scratch: Scratch
-) -> None:
+def _wait_between_stages(rng: Streams, campaign: Campaign, people: np.ndarray, scratch: Scratch) -> None:
     n, n_waned = scratch.counts[0], scratch.counts[1]
     _move(rng, people[BOOSTER], people[BOOSTER_WANED], campaign.p_wanes, n)
     _move(rng, people[BOOSTER_PENDING], people[BOOSTER], campaign.p_takes_effect, n)
@@ -132,12 +120,7 @@ def _wait_between_stages(
 
 @lean
 def _share_doses(
-    queue: np.ndarray,
-    dosed: np.ndarray,
-    doses: np.ndarray,
-    open_from: np.ndarray,
-    day: int,
-    scratch: Scratch,
+    queue: np.ndarray, dosed: np.ndarray, doses: np.ndarray, open_from: np.ndarray, day: int, scratch: Scratch
 ) -> None:
     """Share each replicate's doses among age groups in proportion to those waiting."""
     width = len(doses)
@@ -164,9 +147,7 @@ def _vaccinate(campaign: Campaign, people: np.ndarray, day: int, scratch: Scratc
     doses[:] = campaign.booster_doses[day]
     _share_doses(people[WANED], people[BOOSTER_PENDING], doses, campaign.booster_from, day, scratch)
     doses[:] = campaign.primary_doses[day]
-    _share_doses(
-        people[DOSE2_DUE], people[DOSE2_PENDING], doses, campaign.primary_from, day, scratch
-    )
+    _share_doses(people[DOSE2_DUE], people[DOSE2_PENDING], doses, campaign.primary_from, day, scratch)
     _share_doses(people[WILLING], people[DOSE1_PENDING], doses, campaign.primary_from, day, scratch)
 
 
@@ -222,9 +203,7 @@ def _leave_hospital(
 
 
 @lean
-def _admit(
-    rng: Streams, disease: Disease, state: State, flows: np.ndarray, scratch: Scratch
-) -> None:
+def _admit(rng: Streams, disease: Disease, state: State, flows: np.ndarray, scratch: Scratch) -> None:
     n_ward, n_icu, n_fatal = scratch.counts[0], scratch.counts[1], scratch.counts[2]
     for track in range(TRACKS):
         beds, events = state.in_bed[STATUS_OF_TRACK[track]], flows[STATUS_OF_TRACK[track]]
@@ -246,13 +225,7 @@ def _recover_or_fall_ill(
 ) -> None:
     n_onset, n_symptomatic, n = scratch.counts[0], scratch.counts[1], scratch.counts[2]
     for pool in range(len(state.infectious)):
-        _move(
-            rng,
-            state.infectious[pool],
-            state.removed[disease.pool_status[pool]],
-            disease.p_recovery,
-            n,
-        )
+        _move(rng, state.infectious[pool], state.removed[disease.pool_status[pool]], disease.p_recovery, n)
     for track in range(TRACKS):
         events = flows[STATUS_OF_TRACK[track]]
         _move(rng, state.latent[track], events[INFECTIONS], disease.p_onset, n_onset)
@@ -263,9 +236,7 @@ def _recover_or_fall_ill(
 
 
 @lean
-def _infect(
-    rng: Streams, disease: Disease, state: State, force: np.ndarray, scratch: Scratch
-) -> None:
+def _infect(rng: Streams, disease: Disease, state: State, force: np.ndarray, scratch: Scratch) -> None:
     p_infection, n_infected = scratch.rates[2], scratch.counts[0]
     susceptibility = -1.0
     for stage in range(STAGES):

@@ -35,9 +35,7 @@ def explorer(grid: pd.DataFrame, curves: pd.DataFrame) -> str:
     controls = ""
     for name, label in zip(CHOICES, labels, strict=True):
         values = dict.fromkeys(map(as_argument, grid[name]))
-        options = "".join(
-            f'<option value="{value}">{words.get(value, value)}</option>' for value in values
-        )
+        options = "".join(f'<option value="{value}">{words.get(value, value)}</option>' for value in values)
         controls += f'<label>{label} <select name="{name}">{options}</select></label>'
     return (
         f'<div class="explorer mathjax_ignore"><div class="controls">{controls}</div>'

@@ -62,10 +62,7 @@ def comparison(projections: dict[str, Projection]) -> pd.DataFrame:
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Return a ``comparison`` for the eye."""
-    deaths, ratios = (
-        table.filter(like="deaths").to_numpy(),
-        table.filter(like="icu_ratio").to_numpy(),
-    )
+    deaths, ratios = (table.filter(like="deaths").to_numpy(), table.filter(like="icu_ratio").to_numpy())
     columns = {
         "Deaths (thousands)": [ranged(row / 1000) for row in deaths],
         "Fall": table.fall_percent.map(percent),
@@ -98,9 +95,7 @@ def combinations(run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
         projection = burden.project(scenario)
         row = dict(zip(CHOICES, choice, strict=True)) | {"uptake": uptake, "efficacy": efficacy}
         outcomes = {f"peak_{bed}": burden.peak(projection, bed) for bed in ("ward", "icu")}
-        for name, values in (
-            outcomes | {"deaths": burden.summary(projection).loc["deaths"]}
-        ).items():
+        for name, values in (outcomes | {"deaths": burden.summary(projection).loc["deaths"]}).items():
             row |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
         row |= {f"{bed}_beds": beds for bed, beds in projection.beds.items()}
         row["unfinished"] = burden.unfinished(projection)

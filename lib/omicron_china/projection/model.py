@@ -14,13 +14,7 @@ from omicron_china.projection.tables import YOUNGEST, load_tables, official_dose
 # Shanghai's confirmed share to 28 April over that to 8 April, as the paper prints them.
 LATE_SYMPTOM_FACTOR = 9.24 / 3.50
 CHILD_SUSCEPTIBILITY_MEDIAN, CHILD_SUSCEPTIBILITY_LOG_SD = 0.56, 0.212
-REINFECTION = {
-    "infection": 0.095,
-    "onward_transmission": 1,
-    "symptoms": 0.034,
-    "hospital": 1,
-    "death": 1,
-}
+REINFECTION = {"infection": 0.095, "onward_transmission": 1, "symptoms": 0.034, "hospital": 1, "death": 1}
 PENDING_DAYS, DUE_DAYS, WANING_DAYS, IMMUNE_DAYS = 14, 7, 180, 900
 _NEVER = 10**9
 
@@ -29,14 +23,8 @@ def step_multipliers(efficacy: pd.DataFrame) -> pd.DataFrame:
     """Turn overall efficacies (%) into the factor on each step, given the step before."""
     risk = {name: 1 - efficacy[name].to_numpy(float) / 100 for name in REINFECTION}
     steps = dict(risk)
-    for name, before in (
-        ("symptoms", "infection"),
-        ("hospital", "symptoms"),
-        ("death", "hospital"),
-    ):
-        steps[name] = np.divide(
-            risk[name], risk[before], out=np.zeros(len(efficacy)), where=risk[before] > 0
-        )
+    for name, before in (("symptoms", "infection"), ("hospital", "symptoms"), ("death", "hospital")):
+        steps[name] = np.divide(risk[name], risk[before], out=np.zeros(len(efficacy)), where=risk[before] > 0)
     return pd.DataFrame(steps, index=efficacy.index)
 
 
@@ -89,9 +77,7 @@ class Model:
         time = self._infectious_time(disease.p_symptoms.T, disease.p_severe.T, daily_steps)
         onward = (disease.susceptibility * disease.infectiousness * time)[:, engine.TRACK_OF_STAGE]
         exposure = self.transmission()[:, None] * disease.contacts_per_head
-        return next_generation_r0(
-            (people * onward).sum(axis=1)[:, None] * exposure, np.eye(len(people))
-        )
+        return next_generation_r0((people * onward).sum(axis=1)[:, None] * exposure, np.eye(len(people)))
 
     def _infectious_time(
         self, symptoms: np.ndarray, admission: np.ndarray, daily_steps: bool = False
@@ -103,9 +89,7 @@ class Model:
             with_symptoms = (1 - admission) * mild + admission * severe
         else:
             with_symptoms = 1 / ((1 - admission) / mild + admission / severe)
-        return (
-            scenario.asymptomatic_infectiousness * (1 - symptoms) * mild + symptoms * with_symptoms
-        )
+        return scenario.asymptomatic_infectiousness * (1 - symptoms) * mild + symptoms * with_symptoms
 
     def _campaign(self) -> engine.Campaign:
         scenario, tables = self.scenario, self.tables
@@ -143,19 +127,11 @@ class Model:
         prevented = (YOUNGEST >= 12) * scenario.antiviral_uptake * scenario.antiviral_efficacy
         weights = np.outer(factor["onward_transmission"], [scenario.asymptomatic_infectiousness, 1])
         # After recovery, only whether someone was vaccinated matters, not how many doses they had.
-        status = np.where(
-            engine.STATUS_OF_TRACK == engine.BOOSTED, engine.PRIMARY, engine.STATUS_OF_TRACK
-        )
+        status = np.where(engine.STATUS_OF_TRACK == engine.BOOSTED, engine.PRIMARY, engine.STATUS_OF_TRACK)
         futures = np.column_stack([status.repeat(2), weights.ravel()])
         pools, pool = np.unique(futures, axis=0, return_inverse=True)
-        stays = (
-            scenario.ward_stay_days,
-            scenario.fatal_ward_stay_days,
-            *[scenario.icu_stay_days] * 2,
-        )
-        contacts = sum(
-            matrix for name, matrix in tables.contacts.items() if name not in scenario.closed
-        )
+        stays = (scenario.ward_stay_days, scenario.fatal_ward_stay_days, *[scenario.icu_stay_days] * 2)
+        contacts = sum(matrix for name, matrix in tables.contacts.items() if name not in scenario.closed)
         return engine.Disease(
             contacts_per_head=np.ascontiguousarray(contacts / tables.population),
             susceptibility=factor["infection"],

@@ -29,19 +29,13 @@ def starting_on(run: Run, day: str, elderly_coverage: float) -> Run:
     return moved.replace(booster_doses_per_day=round(boosters[-1] - boosters[-2]))
 
 
-def matched(
-    run: Run, growth: np.ndarray, infections: np.ndarray, day: pd.Timestamp
-) -> list[Projection]:
+def matched(run: Run, growth: np.ndarray, infections: np.ndarray, day: pd.Timestamp) -> list[Projection]:
     """Split the replicates into batches, each with one draw's growth rate and its infections on a day.
 
     The draws are taken at even quantiles of growth, so that a few of them span the posterior.
     """
-    sizes = [
-        len(part) for part in np.array_split(range(run.replicates), min(BATCHES, run.replicates))
-    ]
-    draws = np.argsort(growth)[
-        ((np.arange(len(sizes)) + 0.5) / len(sizes) * len(growth)).astype(int)
-    ]
+    sizes = [len(part) for part in np.array_split(range(run.replicates), min(BATCHES, run.replicates))]
+    draws = np.argsort(growth)[((np.arange(len(sizes)) + 0.5) / len(sizes) * len(growth)).astype(int)]
     projections = []
     for size, draw in zip(sizes, draws, strict=True):
         batch = calibration.with_growth(run, growth[draw]).replace(
@@ -58,9 +52,7 @@ def outcomes(batches: list[Projection]) -> pd.DataFrame:
     tables = []
     for batch in batches:
         totals, infections = batch.totals(), batch.series("infections")
-        first_infections = batch.by_group[:, :, : engine.REINFECTED, engine.INFECTIONS].sum(
-            axis=(1, 2)
-        )
+        first_infections = batch.by_group[:, :, : engine.REINFECTED, engine.INFECTIONS].sum(axis=(1, 2))
         progress = infections.cumsum(axis=1) / np.maximum(infections.sum(axis=1, keepdims=True), 1)
         values = (
             batch.scenario.r0,
@@ -77,9 +69,7 @@ def outcomes(batches: list[Projection]) -> pd.DataFrame:
 def curves(batches: list[Projection]) -> dict[str, pd.DataFrame]:
     """Return daily infections and ICU demand over all the batches' replicates."""
     return {
-        outcome: quantiles(
-            np.concatenate([batch.series(outcome) for batch in batches]), batches[0].dates
-        )
+        outcome: quantiles(np.concatenate([batch.series(outcome) for batch in batches]), batches[0].dates)
         for outcome in ("infections", "icu")
     }
 

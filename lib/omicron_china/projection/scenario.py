@@ -56,25 +56,25 @@ class Scenario(Parameters):
     """
 
     region: str = "China"
-    r0: float = Field(3.9, ge=0, le=30)
+    r0: float = Field(default=3.9, ge=0, le=30)
     latent_days: Stay = 1.2
     infectious_days: Stay = 5.2
-    days: int = Field(181, ge=1, le=MAX_DAYS)
-    start_date: date = Field(date(2022, 3, 1), ge=CAMPAIGN_START, le=date(2030, 12, 31))
-    initial_infections: int = Field(20, ge=0, le=1_000_000)
+    days: int = Field(default=181, ge=1, le=MAX_DAYS)
+    start_date: date = Field(default=date(2022, 3, 1), ge=CAMPAIGN_START, le=date(2030, 12, 31))
+    initial_infections: int = Field(default=20, ge=0, le=1_000_000)
     first_cases: Literal["published", "even"] = "published"
     immune_escape: Literal["low", "high"] = "low"
     booster: Literal["inactivated", "subunit"] = "inactivated"
-    booster_doses_per_day: float = Field(5_000_000, ge=0, le=1_000_000_000)
+    booster_doses_per_day: float = Field(default=5_000_000, ge=0, le=1_000_000_000)
     booster_acceptance: Share = 0.9
     vaccinate_elderly: bool = False
     elderly_coverage: Share | None = None
     antiviral_uptake: Share = 0
     antiviral_efficacy: Share = 0.8
     closed: tuple[Literal["school", "work"], ...] = ()
-    asymptomatic_infectiousness: float = Field(1, ge=0, le=5)
+    asymptomatic_infectiousness: float = Field(default=1, ge=0, le=5)
     child_susceptibility: Annotated[float, Field(ge=0, le=5)] | None = None
-    symptom_scale: float = Field(0.15, ge=0, le=0.9)
+    symptom_scale: float = Field(default=0.15, ge=0, le=0.9)
     contacts: Literal["published", "corrected"] = "published"
     days_to_admission: Stay = 2.2
     ward_stay_days: Stay = 6
@@ -115,8 +115,7 @@ class Run(Scenario):
     def _fits_in_memory(self) -> Self:
         if self.replicates * self.days > MAX_REPLICATE_DAYS:
             raise InputError(
-                f"replicates × days is {self.replicates * self.days:,}; "
-                f"the limit is {MAX_REPLICATE_DAYS:,}."
+                f"replicates × days is {self.replicates * self.days:,}; the limit is {MAX_REPLICATE_DAYS:,}."
             )
         return self
 

@@ -70,19 +70,12 @@ class Projection:
         flows = np.zeros((*shape, len(OUTCOMES)), np.int64)
         _run(Model(self.scenario), shape[0], self.seed, None, flows)
         levels[2:] = [pd.CategoricalIndex(level, categories=level) for level in (AGES, STATUSES)]
-        index = pd.MultiIndex.from_product(
-            levels, names=["replicate", "date", "age_group", "status"]
-        )
-        return pd.DataFrame(
-            flows.reshape(len(index), -1), index, OUTCOMES, copy=False
-        ).reset_index()
+        index = pd.MultiIndex.from_product(levels, names=["replicate", "date", "age_group", "status"])
+        return pd.DataFrame(flows.reshape(len(index), -1), index, OUTCOMES, copy=False).reset_index()
 
 
 def simulate(
-    scenario: Scenario | None = None,
-    replicates: int = 200,
-    seed: int = 1,
-    threads: int | None = None,
+    scenario: Scenario | None = None, replicates: int = 200, seed: int = 1, threads: int | None = None
 ) -> Projection:
     """Run a scenario; by default, the paper's baseline.
 
@@ -95,9 +88,7 @@ def simulate(
     """
     scenario = Scenario() if scenario is None else scenario
     if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"scenario must be a Scenario, such as Scenario(r0=3.0), not {scenario!r}."
-        )
+        raise InputError(f"scenario must be a Scenario, such as Scenario(r0=3.0), not {scenario!r}.")
     if threads is not None and threads not in range(1, 1025):
         raise InputError(f"threads = {threads!r} is not accepted: it must be from 1 to 1,024.")
     checked = Run(days=scenario.days, replicates=replicates, seed=seed)

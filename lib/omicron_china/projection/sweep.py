@@ -38,9 +38,7 @@ def run_sweep(
     try:
         lock = FileLock(folder / PARTS / "lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(
-            f"Another sweep is using {folder}; wait for it, or choose another --out."
-        ) from None
+        raise InputError(f"Another sweep is using {folder}; wait for it, or choose another --out.") from None
     with lock:
         _claim(folder, grid)
         stored = [_read_part(folder, position) is not None for position in range(len(grid))]
@@ -74,25 +72,18 @@ def _claim(folder: Path, grid: Grid) -> None:
         "replicates": grid.replicates,
         "grid": [[name, list(map(_label, options))] for name, options in grid.values.items()],
         "input files": [
-            fingerprint(v)
-            for options in grid.values.values()
-            for v in options
-            if isinstance(v, Path)
+            fingerprint(v) for options in grid.values.values() for v in options if isinstance(v, Path)
         ],
     }
     if not (folder / MANIFEST).exists():
         for path in (folder / TABLE, folder / PLOT, *(folder / PARTS).glob("[0-9]*")):
             if path.exists():
-                raise InputError(
-                    f"{path} is not from this sweep. Move it, or choose another --out."
-                )
+                raise InputError(f"{path} is not from this sweep. Move it, or choose another --out.")
         write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
     try:
         earlier = dict(json.loads((folder / MANIFEST).read_bytes()))
     except (ValueError, TypeError):
-        raise InputError(
-            f"{folder / MANIFEST} does not describe a sweep; choose another --out."
-        ) from None
+        raise InputError(f"{folder / MANIFEST} does not describe a sweep; choose another --out.") from None
     for key, value in manifest.items():
         if earlier.get(key) != value:
             raise InputError(

@@ -54,9 +54,7 @@ class Tables:
 def load_tables(scenario: Scenario) -> Tables:
     """Return a scenario's tables. A reader's files are checked as they are read."""
     population = _population(scenario)
-    share = (
-        population.sum() / _where(_bundled("observed/population"), region="China").population.sum()
-    )
+    share = population.sum() / _where(_bundled("observed/population"), region="China").population.sum()
     regions = _bundled("parameters/regions").set_index("region")
     national = regions.loc["China"] * share
     local = regions.reindex([None if scenario.population_file else scenario.region]).iloc[0]
@@ -118,9 +116,7 @@ def _own_rows(table: pd.DataFrame, file: Path, **labels: str) -> pd.DataFrame:
         if column in table:
             matches = table[column].str.lower() == label.lower()
             if not matches.any():
-                raise InputError(
-                    f"{file.name}: {unknown_name(column, label, table[column].unique())}"
-                )
+                raise InputError(f"{file.name}: {unknown_name(column, label, table[column].unique())}")
             table = table[matches]
     return table
 
@@ -130,13 +126,9 @@ def _population(scenario: Scenario) -> np.ndarray:
     if file is None:
         return _where(_bundled("observed/population"), region=scenario.region).population.to_numpy()
     table = read_table(file, ["region", "age_group"], {"population": PEOPLE}, optional=["region"])
-    people = in_order(
-        _own_rows(table, file, region=scenario.region), file, age_group=AGES
-    ).population
+    people = in_order(_own_rows(table, file, region=scenario.region), file, age_group=AGES).population
     if people.min() < 1 or people.sum() > PEOPLE[1]:
-        raise InputError(
-            f"{file.name}: each age group needs 1 or more people, and at most 10^10 in all."
-        )
+        raise InputError(f"{file.name}: each age group needs 1 or more people, and at most 10^10 in all.")
     return people.to_numpy(np.int64)
 
 
@@ -148,9 +140,7 @@ def _contacts(scenario: Scenario) -> np.ndarray:
         return np.reshape(by_setting, (len(SETTINGS), len(AGES), len(AGES)))
     labels = {"setting": SETTINGS, "age_group": AGES, "contact_age_group": AGES}
     values = ["contacts", scenario.contacts]  # The second lets a copy of the bundled table be read.
-    table = read_table(
-        file, ["region", *labels], dict.fromkeys(values, (0, 1000)), ["region", *values]
-    )
+    table = read_table(file, ["region", *labels], dict.fromkeys(values, (0, 1000)), ["region", *values])
     table = in_order(_own_rows(table, file, region=scenario.region), file, **labels)
     found = table.filter(values)
     if found.empty:
@@ -174,13 +164,13 @@ def _efficacy(scenario: Scenario) -> pd.DataFrame:
     stages = ["dose1", "dose2", "dose2_waned", scenario.booster, f"{scenario.booster}_waned"]
     file = scenario.efficacy_file
     if file is None:
-        table = _where(
-            _bundled("parameters/vaccine_efficacy"), immune_escape=scenario.immune_escape
-        )
+        table = _where(_bundled("parameters/vaccine_efficacy"), immune_escape=scenario.immune_escape)
         return table.set_index("stage").loc[stages]
     numbers = dict.fromkeys(ENDPOINTS, (0, 100))
     table = read_table(file, ["immune_escape", "stage"], numbers, optional=["immune_escape"])
     table = _own_rows(table, file, immune_escape=scenario.immune_escape)
+    if 0 < table[list(ENDPOINTS)].max(axis=None) <= 1:
+        raise InputError(f"{file.name}: no efficacy is above 1. Give them in %, such as 56.3.")
     other_booster = "subunit" if scenario.booster == "inactivated" else "inactivated"
     table = table[~table.stage.str.lower().isin([other_booster, f"{other_booster}_waned"])]
     return in_order(table, file, stage=stages)

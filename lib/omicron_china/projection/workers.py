@@ -15,7 +15,7 @@ from omicron_china.projection.scenario import Scenario
 from omicron_china.projection.simulation import MODEL_VERSION, simulate
 from omicron_china.projection.tables import BUNDLED_TABLES
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS = 5
 WORKER_WAIT_SECONDS = 1800
 
 
@@ -64,9 +64,7 @@ def run_on_cluster(tasks: Iterable[Task], address: str, tell: Callable[[str], No
                 # Only a few tasks a thread are sent ahead, so memory does not grow with the grid.
                 for task in islice(waiting, max(0, 3 * max(threads, 1) - len(running))):
                     identity = model_version(), fingerprint(task.scenario)
-                    running[client.submit(_on_worker, *task[1:], *identity, pure=False)] = (
-                        task.position
-                    )
+                    running[client.submit(_on_worker, *task[1:], *identity, pure=False)] = task.position
                 if not running:
                     return
                 try:
@@ -88,9 +86,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In the project, run: pip install ".[dask]"'
-        ) from None
+        raise InputError('--scheduler needs Dask. In the project, run: pip install ".[dask]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=True)
@@ -101,15 +97,9 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _on_worker(
-    scenario: Scenario, replicates: int, seed: int, model: str, inputs: str
-) -> np.ndarray:
+def _on_worker(scenario: Scenario, replicates: int, seed: int, model: str, inputs: str) -> np.ndarray:
     if model != model_version():
-        raise RunError(
-            f"A worker has model version {model_version()}, not {model}; install the same one."
-        )
+        raise RunError(f"A worker has model version {model_version()}, not {model}; install the same one.")
     if inputs != fingerprint(scenario):
-        raise RunError(
-            "A worker sees different input files; they must be the same, at the same paths."
-        )
+        raise RunError("A worker sees different input files; they must be the same, at the same paths.")
     return simulate(scenario, replicates, seed, threads=1).totals().to_numpy()

@@ -52,10 +52,7 @@ def spectrum() -> Drawn:
     axes.set(xlim=(-2.1, 6.5), ylim=(0, 4.1))
     axes.set_axis_off()
     names = list(levels)
-    rows = [
-        (name.partition("\n")[0], names[above], names[below])
-        for name, (below, above) in ratios.items()
-    ]
+    rows = [(name.partition("\n")[0], names[above], names[below]) for name, (below, above) in ratios.items()]
     return figure, pd.DataFrame(rows, columns=["ratio", "numerator", "denominator"])
 
 
@@ -76,9 +73,7 @@ def epidemic_curve() -> Drawn:
     deaths.bar(counts.index, counts.deaths, width=1, color=style.VERMILION)
     for event in bundled.table("observed/events").query("place == 'Shanghai'").itertuples():
         if pd.notna(event.end):
-            cases.axvspan(
-                pd.Timestamp(event.start), pd.Timestamp(event.end), color=style.PALE, zorder=0
-            )
+            cases.axvspan(pd.Timestamp(event.start), pd.Timestamp(event.end), color=style.PALE, zorder=0)
         style.mark_date(cases, pd.Timestamp(event.start), event.event)
     cases.set(ylabel="Infections a day", ylim=(0, 40_000))
     cases.legend(loc="center right")
@@ -92,22 +87,17 @@ def by_kit(assumptions: Assumptions, severity: bool) -> Drawn:
     """The population rates, or the four ratios, under each test kit."""
     estimate = overall.ratios if severity else overall.rates
     table = pd.concat(
-        {label: estimate(assumptions.replace(kit=kit)) for label, kit in KITS.items()},
-        names=["kit"],
+        {label: estimate(assumptions.replace(kit=kit)) for label, kit in KITS.items()}, names=["kit"]
     )
     names = table.index.unique(1)
     figure, axes = style.panels(1, len(names), height=2.1, sharey=True)
     for panel, name in zip(axes, names, strict=True):
-        style.bars(
-            panel, table.xs(name, level=1), (style.BLUE, style.GREEN, style.GREY), "%" * severity
-        )
+        style.bars(panel, table.xs(name, level=1), (style.BLUE, style.GREEN, style.GREY), "%" * severity)
     style.title_panels(axes, names)
     return figure, table
 
 
-def _redrawn(
-    tables: dict[str, pd.DataFrame], ours: pd.DataFrame, height: float, unit: str
-) -> Drawn:
+def _redrawn(tables: dict[str, pd.DataFrame], ours: pd.DataFrame, height: float, unit: str) -> Drawn:
     """Published values in a panel each, above the overall value computed here."""
     figure, axes = style.panels(1, len(tables), height=height, sharey=True)
     numbers = {}
@@ -128,9 +118,7 @@ def _redrawn(
 def rates_by_age(assumptions: Assumptions) -> Drawn:
     """The published infection, severe and mortality rates by age."""
     quantities = ("infection_rate", "severe_rate", "mortality")
-    tables = {
-        title: published.by_age(name) for title, name in zip(overall.RATES, quantities, strict=True)
-    }
+    tables = {title: published.by_age(name) for title, name in zip(overall.RATES, quantities, strict=True)}
     return _redrawn(tables, overall.rates(assumptions), 3.2, "")
 
 

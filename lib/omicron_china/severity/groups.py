@@ -42,8 +42,7 @@ def stratified_ratios(
         raise InputError("The daily curve has no infections by the table's date.")
     infected = table.infections / sensitivity
     old_enough = [
-        delayed(daily, as_pmf("delay", pmf)).sum() / daily.sum()
-        for pmf in (severe_delay, death_delay)
+        delayed(daily, as_pmf("delay", pmf)).sum() / daily.sum() for pmf in (severe_delay, death_delay)
     ]
     final_deaths = table.get("final_deaths", table.deaths)
     growth = (final_deaths / table.deaths).where(table.deaths > 0, 1)
@@ -89,15 +88,10 @@ def estimate_groups(parameters: ByGroup) -> pd.DataFrame:
     else:
         counts = dict(overall.totals(day)) | {"final_deaths": overall.totals().deaths}
         table = pd.DataFrame(
-            [
-                {"group": "Aged 3+", "vaccination": "all", "population": overall.population().sum()}
-                | counts
-            ]
+            [{"group": "Aged 3+", "vaccination": "all", "population": overall.population().sum()} | counts]
         )
     daily = (
-        read_counts(parameters.counts_file, ["infections"])
-        if parameters.counts_file
-        else shanghai_counts()
+        read_counts(parameters.counts_file, ["infections"]) if parameters.counts_file else shanghai_counts()
     )
     if pd.Timestamp(day) not in daily.index:
         raise InputError(

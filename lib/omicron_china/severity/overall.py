@@ -43,9 +43,7 @@ def inputs() -> pd.DataFrame:
 
 def population() -> pd.Series:
     """Return Shanghai's census population aged 3 and over, by age group."""
-    return (
-        bundled.table("observed/shanghai_population").set_index("age_group").population.drop("0-2")
-    )
+    return bundled.table("observed/shanghai_population").set_index("age_group").population.drop("0-2")
 
 
 def totals(day: date = LAST_DAY) -> pd.Series:
@@ -99,7 +97,7 @@ def ratio_draws(
     denominator, numerator, delay = RATIOS[name]
     cases, events = shanghai_counts()[denominator].loc[: pd.Timestamp(day)], totals(day)[numerator]
     # Only the outcomes' total enters the equations, so it can stand on the last day.
-    ratio = adjusted_ratio(
+    ratio: float | np.ndarray = adjusted_ratio(
         cases, np.append(np.zeros(len(cases) - 1), events), delay_pmf(assumptions, delay)
     ).estimate
     if sampling_error:
@@ -109,9 +107,7 @@ def ratio_draws(
     return 100 * ratio * sensitivity_draws(assumptions)
 
 
-def ratios(
-    assumptions: Assumptions, day: date = LAST_DAY, sampling_error: bool = False
-) -> pd.DataFrame:
+def ratios(assumptions: Assumptions, day: date = LAST_DAY, sampling_error: bool = False) -> pd.DataFrame:
     """Return the four ratios in %, with 95% intervals, on 13 May or 30 June."""
     draws = {name: ratio_draws(assumptions, name, day, sampling_error) for name in RATIOS}
     return quantiles(pd.DataFrame(draws)).rename_axis("ratio")
@@ -136,9 +132,7 @@ def _running(
     assumptions: Assumptions, denominator: str, numerator: str, delay: str
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     cases, outcomes = shanghai_counts()[denominator], shanghai_counts()[numerator]
-    return rolling_ratio(cases, outcomes, None), rolling_ratio(
-        cases, outcomes, delay_pmf(assumptions, delay)
-    )
+    return rolling_ratio(cases, outcomes, None), rolling_ratio(cases, outcomes, delay_pmf(assumptions, delay))
 
 
 def rates(assumptions: Assumptions) -> pd.DataFrame:
@@ -146,12 +140,9 @@ def rates(assumptions: Assumptions) -> pd.DataFrame:
     counts, people = totals(), population().sum()
     counts["infections"] /= np.median(sensitivity_draws(assumptions))
     rows = {
-        name: per * binomial_ratio(counts[count], people, exact=True)
-        for name, (count, per) in RATES.items()
+        name: per * binomial_ratio(counts[count], people, exact=True) for name, (count, per) in RATES.items()
     }
-    return pd.DataFrame.from_dict(
-        rows, orient="index", columns=["median", "low", "high"]
-    ).rename_axis("rate")
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["median", "low", "high"]).rename_axis("rate")
 
 
 def shape_table(assumptions: Assumptions) -> pd.DataFrame:
@@ -162,9 +153,7 @@ def shape_table(assumptions: Assumptions) -> pd.DataFrame:
         curves[f"Gamma stages of shape {shape:g}"] = running_ratio(
             assumptions.replace(delay_shape=shape), "IFR"
         )[1]
-    rows = {
-        name: 100 * curve.estimate[list(days.values())].to_numpy() for name, curve in curves.items()
-    }
+    rows = {name: 100 * curve.estimate[list(days.values())].to_numpy() for name, curve in curves.items()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(days)).rename_axis("Delays")
 
 
@@ -181,12 +170,7 @@ def source_table(assumptions: Assumptions) -> pd.DataFrame:
             "By default, BA.2 in England (Ward et al. 2022)",
             "yes",
         ),
-        (
-            "Onset to admission (days)",
-            assumptions.admission_days,
-            "By default, Cai et al. 2022",
-            "yes",
-        ),
+        ("Onset to admission (days)", assumptions.admission_days, "By default, Cai et al. 2022", "yes"),
         ("Admission to death (days)", assumptions.death_days, "By default, Cai et al. 2022", "yes"),
     ]
     return pd.DataFrame(rows, columns=["Input", "Value", "Source", "Stand-in"])

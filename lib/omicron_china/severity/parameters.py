@@ -20,7 +20,7 @@ class Assumptions(Parameters):
     onset_days: Delay = 3.48
     admission_days: Delay = 2.2
     death_days: Delay = 8
-    delay_shape: float = Field(2, ge=1, le=100)
+    delay_shape: float = Field(default=2, ge=1, le=100)
     seed: Seed = 1
 
 

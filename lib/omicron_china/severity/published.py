@@ -53,7 +53,5 @@ def fatality_by_age(vaccinated_share: float | None = None) -> pd.Series:
             by_age("ifr", status).published for status in ("vaccinated", "unvaccinated")
         )
         percent = vaccinated_share * vaccinated + (1 - vaccinated_share) * unvaccinated
-    from_rates = (
-        by_age("mortality").published / 1e5 / (claims()["chen_infection_rate"].published / 100)
-    )
+    from_rates = by_age("mortality").published / 1e5 / (claims()["chen_infection_rate"].published / 100)
     return (percent / 100).fillna(from_rates)

@@ -64,9 +64,7 @@ def analyse(outbreak: Outbreak, request: Request) -> Results:
             pair = column("cases"), column(role)
             results.running[name] = rolling_ratio(*pair, None), rolling_ratio(*pair, delay)
             results.ratios[name] = adjusted_ratio(*pair, delay)
-    generation = daily_pmf(
-        request.family, request.generation_mean, request.generation_sd, first_day=1
-    )
+    generation = daily_pmf(request.family, request.generation_mean, request.generation_sd, first_day=1)
     with attempt("Rt"):
         results.rt = estimate_rt(column("cases"), generation, request.window)
     with attempt("Growth"):
@@ -83,9 +81,7 @@ def epidemic_curve(counts: pd.DataFrame) -> Drawn:
     colors = {"cases": style.BLUE, "severe": style.ORANGE, "deaths": style.VERMILION}
     for panel, name in zip(axes.flat, counts, strict=True):
         panel.fill_between(edges, [*counts[name], 0], step="post", color=colors[name], linewidth=0)
-        panel.set(
-            ylabel=f"{NOUNS[name].capitalize()} a day", ylim=(0, 1.05 * max(counts[name].max(), 1))
-        )
+        panel.set(ylabel=f"{NOUNS[name].capitalize()} a day", ylim=(0, 1.05 * max(counts[name].max(), 1)))
         style.count_axis(panel.yaxis)
         style.date_axis(panel, 9)
     return figure, counts

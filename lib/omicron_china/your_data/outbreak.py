@@ -31,15 +31,13 @@ class Request(Reading):
     generation_mean: Days = 3.3
     generation_sd: Days = 1.9
     family: Literal["gamma", "lognormal", "weibull"] = "gamma"
-    window: int = Field(7, ge=1, le=365)
+    window: int = Field(default=7, ge=1, le=365)
     growth_from: date | None = None
     growth_until: date | None = None
 
     @model_validator(mode="after")
     def _reads_a_file(self) -> Self:
-        given = [
-            name for name in Reading.model_fields if getattr(self, name) != getattr(Reading(), name)
-        ]
+        given = [name for name in Reading.model_fields if getattr(self, name) != getattr(Reading(), name)]
         if given and not self.file:
             raise InputError(f"{given[0]} says how to read a file; give file too.")
         return self
@@ -76,6 +74,4 @@ def read_outbreak(request: Request) -> Outbreak:
         for role, name in columns.items()
         if role not in counts
     }
-    return Outbreak(
-        counts, absent, [str(note.message) for note in caught if note.category is CountsWarning]
-    )
+    return Outbreak(counts, absent, [str(note.message) for note in caught if note.category is CountsWarning])

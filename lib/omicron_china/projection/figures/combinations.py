@@ -52,25 +52,14 @@ def circles(grid: pd.DataFrame) -> Drawn:
         for level, (values, key) in enumerate(rings.values()):
             colors = [key[value][1] for value in values]
             panel.bar(angles, 0.065, width, bottom=0.22 + 0.075 * level, color=colors)
-        under, heights = (
-            grid[outcome] < threshold,
-            0.28 * grid[outcome] / (grid[outcome].max() or 1),
-        )
+        under, heights = (grid[outcome] < threshold, 0.28 * grid[outcome] / (grid[outcome].max() or 1))
         panel.bar(
-            angles,
-            heights,
-            0.8 * width,
-            bottom=0.6,
-            color=np.where(under, style.VERMILION, style.GREY),
+            angles, heights, 0.8 * width, bottom=0.6, color=np.where(under, style.VERMILION, style.GREY)
         )
         for angle, height, value, fits in zip(angles, heights, grid[outcome], under, strict=True):
             turn, left = 90 - np.degrees(angle), angle > np.pi
             font = {"color": style.VERMILION, "weight": "bold"} if fits else {"color": style.INK}
-            place = {
-                "rotation": turn + 180 * left,
-                "ha": "right" if left else "left",
-                "va": "center",
-            }
+            place = {"rotation": turn + 180 * left, "ha": "right" if left else "left", "va": "center"}
             panel.text(
                 angle,
                 0.615 + height,
@@ -86,18 +75,9 @@ def circles(grid: pd.DataFrame) -> Drawn:
     legend = figure.add_subplot(2, 2, 4)
     legend.set_axis_off()
     for row, (title, (_, key)) in enumerate(rings.items()):
-        handles = [
-            Patch(facecolor=color, edgecolor=style.GREY, label=label)
-            for label, color in key.values()
-        ]
-        place = {
-            "loc": "upper left",
-            "bbox_to_anchor": (0.05, 0.92 - 0.17 * row),
-            "alignment": "left",
-        }
-        legend.add_artist(
-            legend.legend(handles=handles, title=title, ncols=4, columnspacing=1, **place)
-        )
+        handles = [Patch(facecolor=color, edgecolor=style.GREY, label=label) for label, color in key.values()]
+        place = {"loc": "upper left", "bbox_to_anchor": (0.05, 0.92 - 0.17 * row), "alignment": "left"}
+        legend.add_artist(legend.legend(handles=handles, title=title, ncols=4, columnspacing=1, **place))
     return figure, grid.drop(columns="command")
 
 
@@ -114,32 +94,19 @@ def heat_map(grid: pd.DataFrame) -> Drawn:
     ):
         table = rows.pivot(index="antivirals", columns="r0").loc[list(ANTIVIRALS)]
         ratios, cut_off = table.icu_ratio.iloc[:, ::-1], table.unfinished.iloc[:, ::-1].to_numpy()
-        image = panel.imshow(
-            ratios.clip(lower=1 / 16), cmap=colors, norm=LogNorm(1 / 16, 16), aspect="auto"
-        )
+        image = panel.imshow(ratios.clip(lower=1 / 16), cmap=colors, norm=LogNorm(1 / 16, 16), aspect="auto")
         for (row, column), ratio in np.ndenumerate(ratios):
             text = number(ratio, 2) + "†" * bool(cut_off[row, column])
-            panel.text(
-                column,
-                row,
-                text,
-                ha="center",
-                va="center",
-                weight="bold" if ratio <= 1 else "normal",
-            )
+            panel.text(column, row, text, ha="center", va="center", weight="bold" if ratio <= 1 else "normal")
         panel.set_xticks(range(ratios.shape[1]), [f"R = {r0:g}" for r0 in ratios.columns])
         panel.set_yticks(range(len(ratios)), ratios.index)
         titles.append(
-            f"{booster.capitalize()}{'*' * (booster == 'subunit')}, elderly {'vaccinated' if elderly else 'as they were'}"
+            f"{booster.capitalize()}{'*' * (booster == 'subunit')}, "
+            f"elderly {'vaccinated' if elderly else 'as they were'}"
         )
     style.title_panels(axes.flat, titles)
     figure.supylabel("Antivirals (uptake × efficacy)", fontsize=10)
     figure.colorbar(
-        image,
-        ax=axes,
-        label="Peak ICU demand ÷ capacity",
-        ticks=[0.1, 0.3, 1, 3, 10],
-        format="%g",
-        aspect=35,
+        image, ax=axes, label="Peak ICU demand ÷ capacity", ticks=[0.1, 0.3, 1, 3, 10], format="%g", aspect=35
     )
     return figure, grid.drop(columns="command")

@@ -42,9 +42,7 @@ def demand_under_measures(projections: dict[str, Projection]) -> Drawn:
     for name, (color, dashes) in _LINES.items():
         projection = projections[name]
         for bed in BEDS:
-            numbers[f"{name}: {bed}"] = draw_demand(
-                axes[bed], projection, bed, color, name, linestyle=dashes
-            )
+            numbers[f"{name}: {bed}"] = draw_demand(axes[bed], projection, bed, color, name, linestyle=dashes)
         excess = projection.curve("icu")["median"] - projection.beds["icu"]
         lacking = np.append(np.sort(excess[excess > 0])[::-1], 0)
         days = np.minimum(np.arange(len(lacking)) + 1, len(lacking) - 1)
@@ -65,19 +63,13 @@ def demand_under_measures(projections: dict[str, Projection]) -> Drawn:
 def burden_under_measures(projections: dict[str, Projection]) -> Drawn:
     """Total admissions and deaths under each single measure."""
     figure, axes = style.panels(1, 3, height=4.2, sharey=True)
-    numbers = _draw_totals(
-        axes, projections, [KIND_COLORS[SINGLE[name][0]] for name in projections]
-    )
+    numbers = _draw_totals(axes, projections, [KIND_COLORS[SINGLE[name][0]] for name in projections])
     style.title_panels(axes, SEVERE.values())
     handles: list[Any] = [Patch(color=color, label=kind) for kind, color in KIND_COLORS.items()]
     influenza = INFLUENZA_DEATHS / (1e6 if axes[2].get_xlabel() == "Millions" else 1)
     handles.append(
         axes[2].axvline(
-            influenza,
-            color=style.INK,
-            linestyle="--",
-            linewidth=1,
-            label="China's yearly influenza deaths",
+            influenza, color=style.INK, linestyle="--", linewidth=1, label="China's yearly influenza deaths"
         )
     )
     figure.legend(handles=handles, loc="outside lower center", ncols=5)
@@ -87,7 +79,8 @@ def burden_under_measures(projections: dict[str, Projection]) -> Drawn:
 def side_by_side(projections: dict[str, Projection]) -> Drawn:
     """ICU demand and total burden under a few variants of one assumption."""
     figure = style.canvas(3.6 + 0.3 * len(projections))
-    top, bottom = figure.subfigures(2, height_ratios=[2.5, 1.1 + 0.3 * len(projections)])
+    heights = [2.5, 1.1 + 0.3 * len(projections)]
+    top, bottom = figure.subfigures(2, height_ratios=heights, squeeze=False).flat
     curves, totals = top.subplots(), bottom.subplots(1, 3, sharey=True)
     daily = {}
     for (name, projection), color, dashes in zip(
@@ -103,9 +96,7 @@ def side_by_side(projections: dict[str, Projection]) -> Drawn:
     )
 
 
-def _draw_totals(
-    axes: Any, projections: dict[str, Projection], colors: Sequence[str]
-) -> pd.DataFrame:
+def _draw_totals(axes: Any, projections: dict[str, Projection], colors: Sequence[str]) -> pd.DataFrame:
     summaries = {name: burden.summary(projection) for name, projection in projections.items()}
     tables = {}
     for panel, outcome in zip(axes, SEVERE, strict=True):

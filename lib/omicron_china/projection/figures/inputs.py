@@ -42,8 +42,7 @@ def flow(run: Run) -> Drawn:
     vaccination = list(zip(stages, stages[1:], waits, strict=False))
     style.flow_diagram(chain, dict(places), vaccination)
     style.title_panels(
-        (course, chain),
-        ("An infection, hospital care and treatment", "The stages of the uninfected"),
+        (course, chain), ("An infection, hospital care and treatment", "The stages of the uninfected")
     )
     return figure, style.arrow_table([*illness, *vaccination])
 
@@ -53,9 +52,7 @@ def contact_matrices(scenarios: dict[str, Scenario]) -> Drawn:
     matrices = {}
     for name, scenario in scenarios.items():
         open_settings = [
-            m
-            for setting, m in load_tables(scenario).contacts.items()
-            if setting not in scenario.closed
+            m for setting, m in load_tables(scenario).contacts.items() if setting not in scenario.closed
         ]
         matrices[name] = pd.DataFrame(sum(open_settings), pd.Index(AGES, name="age_group"), AGES)
     rows = 1 + (len(matrices) > 3)
@@ -84,9 +81,7 @@ def coverage(run: Run) -> Drawn:
         for position, band in enumerate(BANDS):
             members = people[:, band_of_age == position]
             percent = (
-                100
-                * members[:, :, stage : engine.RECOVERED].sum(axis=(1, 2))
-                / members.sum(axis=(1, 2))
+                100 * members[:, :, stage : engine.RECOVERED].sum(axis=(1, 2)) / members.sum(axis=(1, 2))
             )
             numbers[f"{dose}, {band} (%)"] = percent
             panel.plot(dates, percent, label=f"Aged {band}")
@@ -96,21 +91,15 @@ def coverage(run: Run) -> Drawn:
         ("Two doses", "people_fully_vaccinated", style.INK),
         ("Booster", "people_boosted", GREY),
     ):
-        numbers[f"{dose}, all ages"] = people[:, :, calibration.FIRST_STAGE_WITH[dose] :].sum(
-            axis=(1, 2)
-        )
+        numbers[f"{dose}, all ages"] = people[:, :, calibration.FIRST_STAGE_WITH[dose] :].sum(axis=(1, 2))
         totals.plot(dates, numbers[f"{dose}, all ages"] / 1e6, color=color, label=dose)
-        totals.plot(
-            official[column].dropna() / 1e6, "o", color=color, markersize=3.5, fillstyle="none"
-        )
+        totals.plot(official[column].dropna() / 1e6, "o", color=color, markersize=3.5, fillstyle="none")
     totals.set(ylabel="Millions of people")
     totals.legend(loc="upper left")
     for panel in axes.flat:
         style.date_axis(panel)
         style.mark_date(panel, pd.Timestamp(run.start_date))
-    style.title_panels(
-        axes.flat, [*calibration.FIRST_STAGE_WITH, "Against official totals (circles)"]
-    )
+    style.title_panels(axes.flat, [*calibration.FIRST_STAGE_WITH, "Against official totals (circles)"])
     style.legend_below(figure, axes[0, 0], 5)
     return figure, pd.DataFrame(numbers, index=dates)
 
@@ -119,10 +108,7 @@ def shanghai_fit(projection: Projection) -> Drawn:
     """The fitted model against Shanghai's two daily series."""
     observed = shanghai_counts().loc[calibration.EARLY_SHANGHAI]
     symptomatic = projection.series("symptomatic")
-    simulated = {
-        "symptomatic": symptomatic,
-        "asymptomatic": projection.series("infections") - symptomatic,
-    }
+    simulated = {"symptomatic": symptomatic, "asymptomatic": projection.series("infections") - symptomatic}
     figure, axes = style.panels(1, 2)
     numbers = {}
     for panel, (name, series) in zip(axes, simulated.items(), strict=True):

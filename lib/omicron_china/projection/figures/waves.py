@@ -34,15 +34,11 @@ def finish_demand(axes: Axes, projection: Projection, bed: str) -> None:
 
 def demand(projections: dict[str, Projection]) -> Drawn:
     """Ward and ICU demand against capacity, a row for each place."""
-    figure, axes = style.panels(
-        len(projections), 2, height=1 + 2.2 * len(projections), squeeze=False
-    )
+    figure, axes = style.panels(len(projections), 2, height=1 + 2.2 * len(projections), squeeze=False)
     numbers, titles = {}, []
     for row, (place, projection) in zip(axes, projections.items(), strict=True):
         for panel, bed in zip(row, BEDS, strict=True):
-            titles.append(
-                f"{style.literal(place)}: {'wards' if bed == 'ward' else 'intensive care'}"
-            )
+            titles.append(f"{style.literal(place)}: {'wards' if bed == 'ward' else 'intensive care'}")
             numbers[f"{place}: {bed}"] = draw_demand(
                 panel, projection, bed, style.COMPUTED, "Demand: median and 95% range"
             )
@@ -56,24 +52,15 @@ def who_falls_ill(projection: Projection) -> Drawn:
     """Each severe outcome by day, by vaccination status, by age, and by both."""
     figure, axes = style.panels(3, 4, height=7.6, width_ratios=[1.35, 1, 1, 1.15])
     numbers, titles = {}, []
-    for (daily, by_status, by_age, by_both), (outcome, name) in zip(
-        axes, SEVERE.items(), strict=True
-    ):
+    for (daily, by_status, by_age, by_both), (outcome, name) in zip(axes, SEVERE.items(), strict=True):
         curve = 1e4 * projection.curve(outcome) / projection.population.sum()
         style.ribbon(daily, curve, style.INK)
         daily.set(ylabel=f"{name} per 10,000", ylim=(0, None))
         style.date_axis(daily, 4)
-        statuses = pd.DataFrame(
-            {s: burden.share(projection, outcome, statuses=(s,)) for s in STATUSES}
-        ).T
-        ages = pd.DataFrame(
-            {band: burden.share(projection, outcome, bands=(band,)) for band in BANDS}
-        ).T
+        statuses = pd.DataFrame({s: burden.share(projection, outcome, statuses=(s,)) for s in STATUSES}).T
+        ages = pd.DataFrame({band: burden.share(projection, outcome, bands=(band,)) for band in BANDS}).T
         style.bars(
-            by_status,
-            statuses.rename(index={"unvaccinated": "no dose"}).fillna(0),
-            STATUS_COLORS,
-            "%",
+            by_status, statuses.rename(index={"unvaccinated": "no dose"}).fillna(0), STATUS_COLORS, "%"
         )
         style.bars(by_age, ages.fillna(0), style.GREY, "%")
         rates = (
@@ -97,13 +84,9 @@ def who_falls_ill(projection: Projection) -> Drawn:
         by_both.set(xlabel="Per 10,000 that age", ylim=(len(BANDS) - 0.4, -0.6), xlim=(0, None))
         titles += ["Each day", "By status", "By age", "By both"]
         both = pd.DataFrame(
-            {"median": rates.ravel()},
-            [f"{band}, {status}" for band in BANDS for status in STATUSES],
+            {"median": rates.ravel()}, [f"{band}, {status}" for band in BANDS for status in STATUSES]
         )
-        panels = {
-            "daily per 10,000": curve.rename(lambda day: f"{day:%Y-%m-%d}"),
-            "% by status": statuses,
-        }
+        panels = {"daily per 10,000": curve.rename(lambda day: f"{day:%Y-%m-%d}"), "% by status": statuses}
         for what, table in (panels | {"% by age": ages, "per 10,000 that age": both}).items():
             numbers[f"{outcome}: {what}"] = table.rename_axis("category")
     style.title_panels(axes.flat, titles)
@@ -120,9 +103,7 @@ def regional_rates(projections: dict[str, Projection]) -> Drawn:
             rates = numbers[f"{region}: {outcome}"] = burden.rates_by_band(projection, outcome)
             x = np.arange(len(rates)) + (position - (len(projections) - 1) / 2) * width
             errors = [rates["median"] - rates.low, rates.high - rates["median"]]
-            drawn = panel.bar(
-                x, rates["median"], width, yerr=errors, label=region, error_kw={"linewidth": 1}
-            )
+            drawn = panel.bar(x, rates["median"], width, yerr=errors, label=region, error_kw={"linewidth": 1})
             panel.bar_label(
                 drawn, fmt=lambda rate: f"{rate:.{1 if rate >= 10 else 2}f}", fontsize=7, padding=1
             )

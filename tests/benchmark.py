@@ -1,0 +1,127 @@
+"""Times the work that readers wait for: ``make bench``, or ``make bench ROWS="simulator sweep"``."""
+
+import contextlib
+import os
+import sys
+import tempfile
+import time
+import timeit
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+from helpers import BIN, ROOT
+
+SIMULATE = """
+import sys, timeit
+from omicron_china.projection import simulate
+simulate(replicates=2)
+print(min(timeit.repeat(lambda: simulate(replicates=int(sys.argv[1])), number=1, repeat=3)))
+"""
+TWIN = """
+import timeit, twin
+from omicron_china.projection import Scenario, block, model
+print(timeit.timeit(lambda: twin.simulate(block.Block(model.Model(Scenario()), 1, range(200))), number=1))
+"""
+GRID = """
+booster: [inactivated, subunit]
+vaccinate_elderly: [false, true]
+antiviral_uptake: [0, 0.25, 0.5, 0.75, 1]
+r0: {}
+"""
+
+
+def yardstick():
+    """The best of three timings of ten million NumPy binomial draws."""
+    sizes = np.geomspace(1, 1e8, 1000).astype(np.int64)
+    return min(
+        timeit.repeat(
+            lambda: np.random.default_rng(0).binomial(sizes, 0.15, (10_000, 1000)), number=1, repeat=3
+        )
+    )
+
+
+def measure(*command, cwd=ROOT):
+    """Return a command's seconds, the peak bytes of its largest process, and its output."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        process = psutil.Popen(list(map(str, command)), cwd=cwd, stdout=log, stderr=log)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, *(one.memory_info().rss for one in (process, *process.children(True))))
+            time.sleep(0.1)
+        log.seek(0)
+        output = log.read()
+    if process.returncode:
+        sys.exit(output)
+    return time.perf_counter() - start, peak, output
+
+
+def book(folder):
+    yield "The whole book from an empty cache", *measure(BIN / "omicron", "build", cwd=folder)[:2]
+    yield "The book again, nothing changed", *measure(BIN / "omicron", "build", cwd=folder)[:2]
+
+
+def simulator(_):
+    for label, code, replicates in (
+        ("compiled", SIMULATE, 200),
+        ("compiled", SIMULATE, 2000),
+        ("NumPy twin", TWIN, 200),
+    ):
+        _, peak, output = measure(sys.executable, "-c", code, replicates, cwd=ROOT / "tests")
+        yield f"{replicates:,} baseline replicates, {label}", float(output), peak
+
+
+def run(folder):
+    command = BIN / "omicron", "run", "projection/baseline", "-p", "r0"
+    measure(*command, 3.1, cwd=folder)  # Compiles, if the rows above have not.
+    yield "omicron run projection/baseline with an edit", *measure(*command, 3.2, cwd=folder)[:2]
+
+
+def tests(_):
+    yield "make test", *measure("make", "test")[:2]
+
+
+def sweep(folder):
+    for values in (4, 40):
+        (folder / "grid.yaml").write_text(GRID.format(np.linspace(2, 3.9, values).round(3).tolist()))
+        result = measure(BIN / "omicron", "sweep", "grid.yaml", "--out", values, cwd=folder)
+        yield f"A sweep of {20 * values} scenarios", *result[:2]
+
+
+def counts(folder):
+    from omicron_china.your_data.analysis import analyse
+    from omicron_china.your_data.outbreak import Request, read_outbreak
+
+    request = None
+
+    def work():
+        analyse(read_outbreak(request), request)
+
+    for rows in (1000, 10_000, 100_000):
+        cases = np.random.default_rng(0).poisson(1000, rows - 1)
+        days = pd.date_range("1900-01-01", periods=len(cases), name="date")
+        pd.DataFrame({"cases": cases, "deaths": cases // 100}, days).to_csv(folder / "counts.csv")
+        request = Request(file=folder / "counts.csv")
+        seconds = min(timeit.repeat(work, number=1, repeat=3))
+        tracemalloc.start()
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        yield f"Reading and analysing {rows:,} rows (memory allocated)", seconds, peak
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (book, simulator, run, tests, sweep, counts)}
+    if unknown := set(sys.argv[1:]) - set(groups):
+        sys.exit(f"Unknown rows {sorted(unknown)}. Choose from: {', '.join(groups)}.")
+    unit = yardstick()
+    print(f"One yardstick is {unit:.3f} s, on {os.cpu_count()} cores.\n")
+    print("| Work | Seconds | Yardsticks | Peak MB |\n|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["OMICRON_CACHE_DIR"] = f"{scratch}/cache"
+        for name in sys.argv[1:] or groups:
+            for label, seconds, peak in groups[name](Path(scratch)):
+                print(f"| {label} | {seconds:.3g} | {seconds / unit:.3g} | {peak / 1e6:,.1f} |", flush=True)

@@ -1,0 +1,116 @@
+"""Every notebook with edits, every documented command, and other seeds."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+
+import nbformat
+import pandas as pd
+import papermill
+import pytest
+from helpers import BIN, ROOT
+from omicron_china.book.execute import EXECUTED, Job
+from omicron_china.book.notebooks import all_notebooks
+from omicron_china.book.scorecard import Records, scorecard
+from omicron_china.inputs import bundled
+
+pytestmark = pytest.mark.slow
+
+EDITS = {
+    **{name: {"r0": 0.3, "replicates": 5} for name in all_notebooks() if name.startswith("projection")},
+    "lockdown/published": {"puxi_lockdown": "2022-03-20", "q": 0.9, "sigma": 0.5, "leak": 0.2},
+    "lockdown/refit": {"max_steps": 100, "fit_until": "2022-04-10"},
+    "severity/overall": {"kit": "perfect", "delay_shape": 1, "death_days": 14},
+    "severity/groups": {"kit": "bioperfectus"},
+    "exit_wave/fit": {"max_steps": 100, "uncertain_periods": True},
+    "exit_wave/checks": {"max_steps": 100, "survey_shift": 0.8, "nudge": 0.9},
+    "exit_wave/groups": {"max_steps": 100, "rare_contact": 0},
+    "exit_wave/findings": {"file": str(bundled.DATA / "observed/china_daily.csv")},
+    "hindsight/december": {"replicates": 3, "elderly_coverage": 1, "over_80_share": 0.3},
+    "hindsight/disagreements": {"generation_days": 9},
+    "your_data/analyse": {"cases_column": "absent", "family": "weibull"},
+}
+MANUAL = [ROOT / "README.md", *sorted((ROOT / "chapters/guide").glob("*.md"))]
+
+
+@pytest.mark.parametrize("name", all_notebooks())
+def test_a_notebook_still_reads_well_with_edits(name, tmp_path):
+    Job(all_notebooks()[name], tmp_path, EDITS[name]).run(threads=1)
+    outputs = [
+        output for cell in nbformat.read(tmp_path / EXECUTED, 4).cells for output in cell.get("outputs", [])
+    ]
+    assert [output for output in outputs if output.output_type != "display_data"] == []
+    prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
+    assert not re.search(r"\b(nan|inf|np\.\w+)\b|class=\"verdict", prose)
+    assert any("image/png" in output.data for output in outputs)
+    assert ("has not converged" in prose) == ("max_steps" in EDITS[name])
+
+
+def test_another_seed_changes_no_verdict(tmp_path):
+    records = Records()
+    for name, notebook in all_notebooks().items():
+        if "page.claim(" in json.dumps(notebook.cells):
+            Job(notebook, tmp_path / name, {"seed": 2}).run(threads=1)
+            records.add(name, tmp_path / name)
+    assert scorecard(records).verdict.tolist() == bundled.table("published/verdicts").verdict.tolist()
+
+
+def test_plain_papermill_applies_an_edit(tmp_path):
+    notebook = ROOT / "chapters/projection/baseline.ipynb"
+    executed = papermill.execute_notebook(notebook, tmp_path / "out.ipynb", {"days": "30"}, cwd=tmp_path)
+    assert re.search(r"in 30(\\n| )days", json.dumps(executed.cells))
+    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in MANUAL if "```bash" in page.read_text() or "```python" in page.read_text()],
+    ids=lambda page: page.name,
+)
+def test_the_manuals_commands_work(page, tmp_path):
+    for name in ("data", "chapters", "_build"):
+        if (ROOT / name).exists():
+            shutil.copytree(ROOT / name, tmp_path / name)
+    (tmp_path / ".venv").symlink_to(BIN.parent)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    ci = (ROOT / ".ci/run").read_text() + (ROOT / ".ci/check-install").read_text()
+    script = ["set -e"]
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if named := re.match(r"# (\w+\.(yaml|csv))\n", block):
+            (tmp_path / named[1]).write_text(block)
+        elif language == "python":
+            subprocess.run([BIN / "python", "-c", block], cwd=tmp_path, check=True)
+        elif language == "bash":
+            for line in block.replace("8786", port).splitlines():
+                if line.startswith(("make ", "pip ")):
+                    assert line.partition("  #")[0].strip() in ci, f"CI does not run: {line}"
+                elif "$SCHEDULER" in line:  # A worker runs until it is stopped.
+                    script.append(f"{line} --host 127.0.0.1 2>worker.log &")
+                    script.append("timeout 60 sh -c 'until grep -qs Registered worker.log; do sleep 1; done'")
+                else:
+                    script.append(line)
+    env = os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}", "SCHEDULER": f"tcp://127.0.0.1:{port}"}
+    with (tmp_path / "log").open("w") as log:
+        shell = subprocess.Popen(
+            ["bash", "-c", "\n".join(script)],
+            cwd=tmp_path,
+            env=env,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+    try:
+        assert shell.wait(timeout=1500) == 0, (tmp_path / "log").read_text()[-3000:]
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(shell.pid, signal.SIGKILL)
+    if page.name == "sweeps.md":
+        local, remote = (pd.read_csv(tmp_path / name / "results.csv") for name in ("sweep", "on_dask"))
+        pd.testing.assert_frame_equal(local, remote)

@@ -1,0 +1,117 @@
+"""The checkout agrees with itself."""
+
+import ast
+import re
+import tomllib
+
+import pytest
+import yaml
+from helpers import ROOT
+from omicron_china import InputError
+from omicron_china.book.notebooks import all_notebooks, notebooks_in_book
+from omicron_china.book.pairing import paired_text
+from omicron_china.inputs import bundled
+from omicron_china.inputs.claims import claims, exhibits, published_rows
+from omicron_china.projection import Scenario
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+CHAPTER_PACKAGES = {"projection", "lockdown", "severity", "exit_wave", "hindsight", "your_data"}
+each_notebook = pytest.mark.parametrize("notebook", all_notebooks().values(), ids=all_notebooks())
+
+
+def page_of(notebook, **edits):
+    namespace = {name: item.default for name, item in notebook.parameters.items()} | edits
+    exec([cell for cell in notebook.cells if cell["cell_type"] == "code"][1]["source"], namespace)
+    return namespace["page"]
+
+
+def test_every_source_is_a_notebook_in_the_table_of_contents():
+    sources = {path.with_suffix(".ipynb") for path in bundled.CHAPTERS.glob("*/*.py")}
+    assert sources == {notebook.path for notebook in notebooks_in_book()}
+
+
+@each_notebook
+def test_the_pair_agrees_and_has_no_outputs(notebook):
+    assert notebook.path.read_text(encoding="utf-8") == paired_text(notebook.path.with_suffix(".py")), (
+        "run make notebooks"
+    )
+
+
+@each_notebook
+def test_the_defaults_are_the_papers_and_are_explained(notebook):
+    assert not page_of(notebook).edited
+    assert all(item.meaning for item in notebook.parameters.values())
+
+
+@each_notebook
+def test_every_parameter_is_checked(notebook):
+    for name, item in notebook.parameters.items():
+        with pytest.raises(InputError, match=f"Did you mean '{name}'"):
+            notebook.check({name + "x": 1})
+        with pytest.raises(InputError, match=f"Did you mean '{name}'"):
+            page_of(notebook, In=[f"# Parameters\n{name}x = 1"])
+        assert not page_of(notebook, **{name: str(item.default)}).edited
+        if type(item.default) in (int, float):
+            for bad in (-1, float("nan"), 1e30):
+                with pytest.raises(InputError, match=f"{name} = .*at most"):
+                    notebook.check({name: bad})
+
+
+def test_the_baseline_and_the_api_page_offer_every_scenario_field():
+    assert set(Scenario.model_fields) <= set(all_notebooks()["projection/baseline"].parameters)
+    assert all(f"{name}:" in Scenario.__doc__ for name in Scenario.model_fields)
+
+
+def test_conda_and_the_pins_agree_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    extras = PROJECT["optional-dependencies"]
+    wanted = {f"python{PROJECT['requires-python']}", "pip", "-e .", *PROJECT["dependencies"], *extras["dask"]}
+    assert {*conda, *pip["pip"]} == wanted
+    pins = dict(re.findall(r"^([\w.-]+)==(.+)$", (ROOT / "requirements.txt").read_text(), re.M))
+    for requirement in map(Requirement, PROJECT["dependencies"] + extras["dask"] + extras["dev"]):
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_every_table_has_a_source_and_every_claim_a_committed_verdict():
+    tables = {path.relative_to(bundled.DATA).as_posix() for path in bundled.DATA.glob("*/*.csv")}
+    assert tables == set(bundled.table("sources").file)
+    assert [row["id"] for row in published_rows("verdicts")] == list(claims())
+    assert (len(claims()), len(exhibits())) == (106, 53)
+
+
+def test_the_readme_repeats_the_committed_tally():
+    verdicts = [row["verdict"] for row in published_rows("verdicts")]
+    counts = [verdicts.count(name) for name in ("reproduced", "differs", "redrawn")]
+    assert "{} reproduced, {} differ, {} redrawn".format(*counts) in (ROOT / "README.md").read_text()
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom | ast.Import):
+            for alias in node.names:
+                package, *rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
+                if package == "omicron_china":
+                    yield rest
+
+
+def layer(parts):
+    if parts[0] == "book":
+        return 2 if parts[1] in ("style", "charts", "text") else 4
+    return {"inputs": 0, "methods": 1, **dict.fromkeys(CHAPTER_PACKAGES, 3)}[parts[0]]
+
+
+def test_imports_run_one_way():
+    for path in bundled.PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(bundled.PACKAGE).with_suffix("").parts
+        for other in imports_of(path):
+            assert layer(other) <= layer(own), f"{own} imports {other}"
+            if other[0] in CHAPTER_PACKAGES:
+                assert other[0] == own[0] or own == ("book", "cli"), f"{own} imports {other}"
+
+
+def test_only_the_hindsight_notebooks_join_papers():
+    for path in bundled.CHAPTERS.glob("*/*.py"):
+        used = {other[0] for other in imports_of(path)} & CHAPTER_PACKAGES
+        assert used == {path.parent.name} or path.parent.name == "hindsight"

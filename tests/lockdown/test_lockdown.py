@@ -1,0 +1,116 @@
+import numpy as np
+import pandas as pd
+import pytest
+from omicron_china import InputError
+from omicron_china.lockdown import analysis, fit, likelihood, model
+from omicron_china.lockdown.parameters import Estimates, Measures
+from scipy import stats
+
+SCHEDULE = model.schedule_of(Measures())
+TRUTH = np.array([0.9, 0.3, 1.0, 0.6, 0.5, 0.12, 0.2, 0.2, 2000, 5000, 1200, 3000])
+
+
+def test_district_sums_equal_the_authors_series_on_97_days(reference):
+    theirs = pd.read_csv(reference / "hu2023_daily_cases.csv").iloc[:, 1:].to_numpy()
+    assert (model.observed_cases().to_numpy() == theirs).all(axis=1).sum() == 97
+
+
+@pytest.mark.parametrize("schedule", [SCHEDULE, SCHEDULE._replace(lockdown=(12, 3), leak=0.1, surge=0.4)])
+def test_simulations_average_to_the_mean_recursion(schedule):
+    runs, mean = (model.simulate(TRUTH, schedule, 400), model.expected_cases(TRUTH, schedule).to_numpy())
+    assert (abs(runs.mean(axis=0) - mean) < 5 * runs.std(axis=0) / 20 + 0.001 * mean + 0.05).all()
+    assert (model.simulate(TRUTH, schedule, 2) == runs[:2]).all()
+
+
+def test_nobody_is_both_found_and_recovered():
+    theta = np.array([0, 0, 0, 1, 0.5, 0.5, 0.5, 1, 0, 0, 10, 10.0])
+    runs = model.simulate(theta, SCHEDULE, 500)
+    assert runs[:, 1:].sum() == 0 and runs[:, 0].mean() == pytest.approx(5, abs=0.2)
+
+
+def test_a_lockdown_from_the_start_reaches_the_final_size_equation():
+    theta = np.array([1, 0, 1.5, 1, 0.55, 0.2, 0.2, 0.3, 10, 20, 0, 0.0])
+    share = model.infections(theta, analysis.starting_on(SCHEDULE, 0, 0)) / (0.3 * model.POPULATION.sum())
+    # Daily steps infect a little more than the continuous equation, whose root at R = 2 is 0.797.
+    assert 0.797 < share < 0.83
+
+
+def test_reproduction_numbers_match_the_papers_formulas():
+    numbers = list(model.reproduction_numbers(dict(Estimates())).values())
+    assert numbers == pytest.approx([1.23 / 0.73, 1.03 / 0.73, 1.03 / 0.73, 1.03 / 0.79])
+
+
+def test_early_growth_is_the_recursions_slope():
+    theta = np.array([*TRUTH[:8], 1, 1, 1, 1.0])
+    cases = model.mean_course(theta, analysis.starting_on(SCHEDULE, 99, 99), 25)[0].sum(axis=1)
+    draws = pd.DataFrame([theta], columns=model.NAMES)
+    assert np.log(cases[-1] / cases[-2]) == pytest.approx(analysis.early_growth(draws)[0], abs=1e-3)
+
+
+def test_the_differential_equations_approach_the_recursion_when_rates_are_slow():
+    slow = np.array([0.03, 0.005, 0.02, 0.02, 0.01, 0.005, 0.01, 0.3, 1e4, 1e4, 1e4, 1e4])
+    np.testing.assert_allclose(
+        model.continuous_cases(slow, SCHEDULE), model.expected_cases(slow, SCHEDULE), rtol=0.02
+    )
+    with pytest.raises(InputError, match="infinite rate"):
+        model.continuous_cases(fit.with_initial_values(Estimates()), SCHEDULE)
+
+
+def test_the_kalman_filter_matches_the_simulators_joint_distribution():
+    days = 16
+    runs = model.simulate(TRUTH, SCHEDULE._replace(testing=12), 8000)[:, :days].astype(float)
+    flat = runs.reshape(len(runs), -1)
+    gaussian = stats.multivariate_normal(flat.mean(axis=0), np.cov(flat.T)).logpdf(flat[:300])
+    filtered = [
+        likelihood.stochastic_likelihood(TRUTH, SCHEDULE._replace(testing=12), run.copy())
+        for run in runs[:300]
+    ]
+    assert np.mean(filtered) == pytest.approx(gaussian.mean(), abs=0.2)
+    assert np.corrcoef(filtered, gaussian)[0, 1] > 0.98
+
+
+def test_the_samplers_jacobian_matches_finite_differences():
+    def gap(point):
+        def natural(x):
+            theta = likelihood.to_theta(x)[0]
+            return np.append(theta[:-1], np.log(theta[-1]))
+
+        slopes = [(natural(point + step) - natural(point - step)) / 2e-6 for step in 1e-6 * np.eye(13)]
+        return np.linalg.slogdet(slopes)[1] - likelihood.to_theta(point)[1]
+
+    points = fit._START + 0.5 * fit._SPREAD * np.random.default_rng(0).standard_normal((4, 13))
+    assert np.ptp([gap(point) for point in points]) < 1e-5
+
+
+@pytest.mark.parametrize("stochastic", [False, True])
+def test_each_fit_recovers_known_parameters(stochastic):
+    if stochastic:
+        theta, cases = TRUTH, model.simulate(TRUTH, SCHEDULE, 1)[0, :34]
+    else:
+        # Noisy counts leave several parameters to the priors, so intervals can only be expected
+        # to cover a truth that the priors find typical. These favour a long latent period.
+        theta = np.array([1.5, 1.0, 1.6, 0.15, 0.6, 0.08, 0.15, 0.25, 12e3, 35e3, 2500, 4000])
+        mean = model.mean_course(theta, SCHEDULE, 34)[0]
+        cases = np.random.default_rng(1).negative_binomial(200, 200 / (200 + mean))
+    draws = fit.fit.__wrapped__(cases.astype(float), SCHEDULE, stochastic, 1, 1600).draws
+    low, high = draws.quantile([0.002, 0.998]).to_numpy()[:, :12]
+    assert ((low < theta) & (high > theta)).all()
+    # Coverage alone would pass for the prior, so what the counts do fix must be tight.
+    growth = analysis.early_growth(pd.DataFrame([theta], columns=model.NAMES))[0]
+    assert np.quantile(analysis.early_growth(draws), [0.05, 0.95]) == pytest.approx(growth, abs=0.03)
+    rise = (draws.tau2 / draws.tau1).quantile([0.05, 0.95]).to_numpy()
+    assert rise == pytest.approx(theta[model.TAU2] / theta[model.TAU1], rel=0.15)
+
+
+def test_the_profile_fits_at_least_as_well_as_the_truth():
+    cases = (
+        np.random.default_rng(1)
+        .negative_binomial(50, 50 / (50 + model.mean_course(TRUTH, SCHEDULE, 34)[0]))
+        .astype(float)
+    )
+    at_truth = likelihood.reporting_likelihood(np.append(TRUTH, 50), SCHEDULE, cases)
+    assert (
+        0
+        < fit.profile.__wrapped__(cases, SCHEDULE, (0.2,)).log_likelihood[0] - at_truth
+        < stats.chi2.ppf(0.999, 12) / 2
+    )

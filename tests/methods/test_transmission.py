@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from omicron_china import InputError, estimate_rt, next_generation_r0
+from omicron_china.methods.delays import daily_pmf
+from omicron_china.methods.growth import growth_between, growth_rate, reproduction_from_growth
+from scipy import stats
+
+rates = st.floats(0.01, 10)
+
+
+def test_rt_matches_epiestim(reference):
+    cases = pd.read_csv(reference / "epiestim_small_input.csv").cases
+    generation = pd.read_csv(reference / "epiestim_small_si.csv").pmf
+    expected = pd.read_csv(reference / "epiestim_small_expected.csv")
+    rt = estimate_rt(cases.tolist(), generation, window=3)
+    assert rt.index.tolist() == expected.t_end.tolist()
+    ours, theirs = ["mean", "sd", "low", "median", "high"], ["mean", "sd", "q025", "median", "q975"]
+    np.testing.assert_allclose(rt[ours], expected[theirs], atol=1e-9)
+
+
+@given(st.floats(0.5, 3), st.integers(1, 10))
+def test_rt_recovers_a_renewal_process(reproduction, window):
+    generation, cases = [0, 0.2, 0.5, 0.3], [1e9]
+    for _ in range(20):
+        cases.append(reproduction * np.dot(generation[1 : len(cases) + 1], cases[::-1][:3]))
+    rt = estimate_rt(pd.Series(cases, pd.date_range("2022-03-01", periods=21)), generation, window)
+    assert rt["mean"].to_numpy() == pytest.approx(reproduction, rel=1e-4)
+    assert rt.index[0] == pd.Timestamp("2022-03-01") + pd.Timedelta(days=window)
+
+
+@pytest.mark.parametrize(
+    ("incidence", "generation", "window", "message"),
+    [
+        ([5] * 9, [0.1, 0.9], 7, "starts at day 0"),
+        ([0] * 9, [0, 1], 7, "zero on every day"),
+        ([5] * 7, [0, 1], 7, "too short"),
+        ([0] * 8 + [5], [0, 1], 7, "early enough"),
+        ([5] * 9, [0, 0.8], 7, "sums to 0.8"),
+        ([5] * 9, [0, 1], 0, "window"),
+        ([5] * 9, [0, 1], 2.5, "window"),
+    ],
+)
+def test_rt_explains_why_there_is_no_estimate(incidence, generation, window, message):
+    with pytest.raises(InputError, match=message):
+        estimate_rt(incidence, generation, window)
+
+
+def test_rt_is_empty_rather_than_the_prior_before_any_case():
+    assert estimate_rt([0, 0, 0, 4, 8], [0, 1], window=1)["mean"].isna().tolist() == [True] * 3 + [False]
+
+
+@given(rates, rates, rates, rates)
+def test_r0_matches_closed_forms(a, b, c, d):
+    seir = next_generation_r0([[0, a], [0, 0]], [[b + d, 0], [-b, c + d]])
+    assert seir == pytest.approx(a * b / ((b + d) * (c + d)))
+    vector_host = next_generation_r0([[0, a], [b, 0]], np.diag([c, d]))
+    assert vector_host == pytest.approx(np.sqrt(a * b / (c * d)))
+    two_groups = next_generation_r0(pd.DataFrame([[a, b], [c, d]]), 2 * np.eye(2))
+    assert two_groups == pytest.approx((a + d + np.sqrt((a - d) ** 2 + 4 * b * c)) / 4)
+
+
+@pytest.mark.parametrize(
+    ("infections", "moves", "message"),
+    [
+        ([[1, 2]], [[1, 2]], "square"),
+        ([[1]], np.eye(2), "one size"),
+        ([[-1]], [[1]], "negative entry"),
+        ([[np.nan]], [[1]], "missing"),
+        (np.eye(2), [[1, -1], [-1, 1]], "singular"),
+        ([[1]], [[-1]], "negative time"),
+    ],
+)
+def test_r0_refuses_impossible_matrices(infections, moves, message):
+    with pytest.raises(InputError, match=message):
+        next_generation_r0(infections, moves)
+
+
+def test_growth_matches_scipy_regression():
+    counts = np.random.default_rng(1).poisson(50 * np.exp(0.2 * np.arange(12)))
+    line, growth = stats.linregress(np.arange(12), np.log(counts)), growth_rate(counts)
+    margin = stats.t.ppf(0.975, 10) * line.stderr
+    assert (growth.low, growth.rate, growth.high) == pytest.approx(line.slope + margin * np.array([-1, 0, 1]))
+    assert np.log(growth.curve.high / growth.curve.fitted).iloc[0] == pytest.approx(
+        stats.t.ppf(0.975, 10) * line.intercept_stderr
+    )
+
+
+def test_growth_finds_days_that_have_cases_and_names_one_that_has_none():
+    counts = pd.Series([1, 0, 2, 4, 8, 16, 0], pd.date_range("2022-03-01", periods=7))
+    assert growth_between(counts, None, None).rate == pytest.approx(np.log(2))
+    with pytest.raises(InputError, match="zero on day 2022-03-02"):
+        growth_between(counts, counts.index[0].date(), None)
+
+
+def test_r_from_growth_solves_the_euler_lotka_equation():
+    pmf = daily_pmf("gamma", 30, 30 / 3**0.5)
+    assert reproduction_from_growth(0.04, 30, 3) == pytest.approx(
+        1 / (pmf @ np.exp(-0.04 * np.arange(len(pmf)))), rel=1e-3
+    )

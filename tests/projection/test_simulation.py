@@ -1,0 +1,183 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import twin
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from omicron_china import InputError
+from omicron_china.projection import Scenario, calibration, engine, rerun, simulate
+from omicron_china.projection.block import Block
+from omicron_china.projection.model import Model
+from omicron_china.projection.scenario import REGIONS, Run
+from omicron_china.projection.simulation import MODEL_VERSION
+from scipy import optimize
+
+scenarios = st.builds(
+    Scenario,
+    region=st.sampled_from(REGIONS),
+    r0=st.floats(0, 30),
+    latent_days=st.floats(0.1, 10),
+    days=st.integers(1, 120),
+    start_date=st.sampled_from(["2020-11-30", "2021-08-01", "2022-03-01", "2023-06-01"]),
+    initial_infections=st.integers(0, 100_000),
+    first_cases=st.sampled_from(["published", "even"]),
+    immune_escape=st.sampled_from(["low", "high"]),
+    booster_acceptance=st.floats(0, 1),
+    vaccinate_elderly=st.booleans(),
+    antiviral_uptake=st.floats(0, 1),
+    closed=st.lists(st.sampled_from(["school", "work"])),
+    asymptomatic_infectiousness=st.floats(0.01, 2),
+    symptom_scale=st.floats(0, 0.9),
+)
+
+
+def started(scenario, replicates):
+    block = Block(Model(scenario), 1, range(replicates))
+    block.vaccinate_until(block.model.first_day)
+    block.seed_cases()
+    return block
+
+
+def test_medians_are_within_one_percent_of_the_authors_program(reference):
+    for case in json.loads((reference / "projection_authors_program.json").read_text()):
+        medians = simulate(Scenario(**case["scenario"])).totals().median()
+        assert dict(medians) == pytest.approx(case["median"], rel=0.01), case["scenario"]
+
+
+@given(scenarios)
+def test_people_are_conserved_and_outcomes_nest(scenario):
+    block = started(scenario, 3)
+    by_day, by_group, _ = block.run_wave()
+    people = sum(block.by_replicate(stock).reshape(3, 14, -1).sum(axis=2) for stock in block.state)
+    assert (people == block.model.tables.population).all()
+    assert min(stock.min() for stock in block.state) >= 0
+    assert (by_day.sum(axis=1) == by_group.sum(axis=(1, 2))).all()
+    infections, symptomatic, ward, icu, deaths = by_day.sum(axis=1).T[:5]
+    assert ((infections >= symptomatic) & (symptomatic >= ward + icu) & (ward + icu >= deaths)).all()
+    assert (deaths == block.by_replicate(block.state.dead).sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("day", [35, 75])
+def test_the_compiled_step_agrees_with_the_numpy_twin(day):
+    scenario = Scenario(
+        days=day, asymptomatic_infectiousness=0.5, antiviral_uptake=0.3, child_susceptibility=0.6
+    )
+    one = started(scenario, 1)
+    one.run_wave()
+    many = Block(Model(scenario.replace(days=day + 1)), 2, range(600))
+    for stock, start in zip(many.state, one.state, strict=True):
+        stock[:] = start.repeat(many.width, axis=-1)
+    model = many.campaign, many.disease, many.state, many.transmission(), one.day
+    expected_state, expected_flows = twin.step(np.random.default_rng(0), *model)
+    flows = np.zeros_like(expected_flows)
+    engine.step(many.streams, *model, flows, many.scratch)
+    for ours, theirs in zip([*many.state, flows], [*expected_state, expected_flows], strict=True):
+        ours, theirs = many.by_replicate(ours), many.by_replicate(theirs)
+        error = np.sqrt((ours.var(axis=0) + theirs.var(axis=0)) / many.width)
+        # The two round shares of doses differently, by at most one person.
+        assert (
+            abs(ours.mean(axis=0) - theirs.mean(axis=0)) <= 5 * error + (ours.shape[-1] == engine.STAGES)
+        ).all()
+        noisy = theirs.var(axis=0) > 20
+        assert ours.var(axis=0)[noisy] == pytest.approx(theirs.var(axis=0)[noisy], rel=0.5)
+
+
+def test_a_whole_wave_agrees_with_the_numpy_twin():
+    scenario = Scenario(region="Shanghai", initial_infections=2000, days=70, child_susceptibility=0.5)
+    expected = twin.simulate(Block(Model(scenario), 1, range(30)))
+    assert simulate(scenario, 30).by_day.sum(axis=1).mean(axis=0) == pytest.approx(
+        expected.sum(axis=1).mean(axis=0), rel=0.006
+    )
+
+
+def test_an_unvaccinated_wave_reaches_the_final_size_equation():
+    scenario = Scenario(
+        r0=2,
+        start_date="2020-11-30",
+        days=500,
+        child_susceptibility=0.6,
+        symptom_scale=0,
+        initial_infections=500,
+    )
+    block = Block(Model(scenario), 1, range(2))
+    block.campaign.primary_doses[:] = 0
+    block.disease.susceptibility[-1] = 0
+    block.seed_cases()
+    people = block.model.tables.population
+    exposure = (
+        block.model.transmission()[:, None]
+        * block.disease.contacts_per_head
+        * people
+        / block.disease.p_recovery[0]
+    )
+    attack = optimize.fixed_point(lambda z: 1 - np.exp(-exposure @ z), np.ones(14), method="iteration")
+    assert block.run_wave()[1][0, :, :, engine.INFECTIONS].sum(axis=1) / people == pytest.approx(
+        attack, rel=0.002
+    )
+
+
+def test_early_growth_is_the_simulated_slope():
+    run = calibration.with_growth(
+        Run(initial_infections=1000, days=31, child_susceptibility=0.56, replicates=10), 0.15
+    )
+    daily = simulate(run.scenario, 10).series("infections").mean(axis=0)
+    assert np.log(daily[30] / daily[20]) / 10 == pytest.approx(0.15, abs=0.006)
+
+
+def test_a_rerun_meets_its_infections_on_the_day():
+    run = rerun.starting_on(Run(replicates=4, days=30), "2022-11-20", 0.866)
+    batches = rerun.matched(run, np.array([0.3, 0.4]), np.array([1e6, 5e6]), pd.Timestamp("2022-12-10"))
+    assert [batch.curve("infections")["median"]["2022-12-10"] for batch in batches] == pytest.approx(
+        [1e6, 1e6, 5e6, 5e6], rel=0.15
+    )
+
+
+@settings(max_examples=8)
+@given(scenarios, st.integers(0, 2**63 - 1))
+def test_results_do_not_depend_on_threads_or_on_other_replicates(scenario, seed):
+    one, two = (simulate(scenario, 37, seed, threads) for threads in (1, 2))
+    assert (one.by_day == two.by_day).all() and (one.by_group == two.by_group).all()
+    assert (simulate(scenario, 3, seed).by_day == one.by_day[:3]).all()
+
+
+def test_seeds_and_replicates_differ():
+    deaths = pd.concat([simulate(replicates=3, seed=seed).totals().infections for seed in (1, 2)])
+    assert deaths.is_unique
+
+
+def test_a_change_in_results_comes_with_a_new_model_version():
+    deaths = simulate(Scenario(region="Shanxi", child_susceptibility=0.5), 2).totals().deaths.tolist()
+    assert (MODEL_VERSION, deaths) == (1, [36852, 36755])
+
+
+def test_the_tidy_table_adds_up_to_the_totals():
+    projection = simulate(Scenario(days=70), replicates=3)
+    daily = projection.daily()
+    assert len(daily) == 3 * 70 * 14 * 4
+    assert daily.groupby("replicate").deaths.sum().tolist() == projection.totals().deaths.tolist()
+    assert (
+        daily.groupby(["replicate", "date"]).icu.sum().groupby("replicate").max().tolist()
+        == projection.totals().peak_icu.tolist()
+    )
+    assert daily.query("age_group == '0-2' and status in ['primary', 'booster']").infections.sum() == 0
+
+
+def test_a_wave_that_dies_out_leaves_zeros():
+    totals = simulate(Scenario(r0=0.3), replicates=20).totals()
+    assert totals.infections.max() < 100 and totals.deaths.median() == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"replicates": 10**9}, "at most 10,000"),
+        ({"seed": -1}, "seed"),
+        ({"threads": 0}, "threads"),
+        ({"scenario": {}}, "Scenario"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        simulate(**arguments)

@@ -1,0 +1,165 @@
+import json
+import socket
+import subprocess
+import time
+
+import pandas as pd
+import psutil
+import pytest
+from helpers import BIN, assert_refused, omicron
+from omicron_china import InputError
+from omicron_china.projection import Scenario, simulate, workers
+from omicron_china.projection.grid import read_grid
+from omicron_china.projection.sweep import run_sweep
+
+GRID = (
+    "r0: [2.5, 3, 3.5, 4]\nclosed: [[], [school], [school, work]]\nregion: Shanxi\nreplicates: 3\nseed: 7\n"
+)
+
+
+@pytest.fixture
+def grid(tmp_path):
+    def write(text=GRID):
+        (tmp_path / "grid.yaml").write_text(text)
+        return read_grid(tmp_path / "grid.yaml")
+
+    return write
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    calls = []
+    monkeypatch.setattr(workers, "simulate", lambda *task: calls.append(task) or simulate(*task))
+    return calls
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def test_the_table_has_simulates_rows_for_every_combination(grid, tmp_path):
+    table, plot = run_sweep(grid(), tmp_path / "out")
+    rows = pd.read_csv(table)
+    assert len(rows) == 4 * 3 * 3 and plot.read_bytes().startswith(b"\x89PNG")
+    expected = simulate(Scenario(r0=3, closed=["school", "work"], region="Shanxi"), 3, 7).totals()
+    assert (
+        rows.query("r0 == 3 and closed == 'school+work'")[expected.columns].to_numpy() == expected.to_numpy()
+    ).all()
+
+
+def test_a_killed_sweep_resumes_with_only_what_is_missing_or_damaged(grid, tmp_path, computed):
+    checked, out = grid(GRID.replace("replicates: 3", "replicates: 60")), tmp_path / "out"
+    with subprocess.Popen([BIN / "omicron", "sweep", tmp_path / "grid.yaml", "--out", out]) as sweep:
+        while not (out / ".parts" / "2").exists() and sweep.poll() is None:
+            time.sleep(0.005)
+        sweep.kill()
+    kept = len(list(out.glob(".parts/[0-9]*")))
+    assert 3 <= kept < 12
+    (out / ".parts" / "0").write_bytes(b"damaged")
+    resumed = run_sweep(checked, out)[0].read_bytes()
+    assert len(computed) == 12 - kept + 1
+    assert resumed == run_sweep(checked, tmp_path / "fresh")[0].read_bytes()
+
+
+def test_results_of_another_grid_seed_model_or_format_are_not_mixed_in(grid, tmp_path):
+    small, out = "r0: [1, 2]\ndays: 5\nreplicates: 1", tmp_path / "out"
+    before = run_sweep(grid(small), out)[0].read_bytes()
+    for text, what in ((small + "\nseed: 2", "seed"), (small.replace("2]", "3]"), "grid")):
+        with pytest.raises(InputError, match=f"different {what}"):
+            run_sweep(grid(text), out)
+    manifest = json.loads((out / "sweep.json").read_text())
+    for key in ("model version", "format"):
+        (out / "sweep.json").write_text(json.dumps(manifest | {key: 0}))
+        with pytest.raises(InputError, match=f"different {key}"):
+            run_sweep(grid(small), out)
+    assert (out / "results.csv").read_bytes() == before
+
+
+def test_somebody_elses_table_is_not_replaced(grid, tmp_path):
+    (tmp_path / "results.csv").write_text("mine")
+    with pytest.raises(InputError, match="not from this sweep"):
+        run_sweep(grid(), tmp_path)
+    assert (tmp_path / "results.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("r0: [2, 3, -1]", "r0 = '-1'"),
+        ("ro: [2]", "Did you mean 'r0'"),
+        ("r0: []", "no values"),
+        ("r0: [2, 2.0]", "twice"),
+        ("seed: [1, 2]", "seed"),
+        ("region: [China, Paris]", "Unknown region"),
+        ("region: [China, Shanghai]\npopulation_file: {file}", "Unknown region 'Shanghai'"),
+        (
+            f"r0: {[*range(30)]}\ndays: {[*range(1, 99)]}\ninitial_infections: {[*range(99)]}",
+            "the limit is 100,000",
+        ),
+    ],
+)
+def test_the_whole_grid_is_checked_first(grid, tmp_path, text, message):
+    people = pd.read_csv(workers.DATA / "observed/population.csv").query("region == 'China'")
+    people.to_csv(tmp_path / "people.csv", index=False)
+    with pytest.raises(InputError, match=f"grid.yaml.*{message}"):
+        grid(text.replace("{file}", str(tmp_path / "people.csv")))
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler's address on loopback, and its two worker processes."""
+    pytest.importorskip("distributed")
+    port = free_port()
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    commands = [
+        ["scheduler", "--port", str(port)],
+        *[["worker", address, "--nthreads", "1", "--no-nanny"]] * 2,
+    ]
+    processes = [
+        psutil.Popen([BIN / "dask", *command, *local], stderr=subprocess.DEVNULL) for command in commands
+    ]
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
+
+
+def test_dask_gives_the_local_results_even_when_a_worker_is_killed(grid, tmp_path, cluster, computed):
+    address, (_, victim, _) = cluster
+
+    def kill_part_way(done, _):
+        if done == 3:
+            victim.kill()
+
+    checked = grid(GRID.replace("replicates: 3", "replicates: 30"))
+    remote = run_sweep(checked, tmp_path / "remote", address, kill_part_way)[0]
+    assert victim.wait() != 0 and not computed
+    assert remote.read_bytes() == run_sweep(checked, tmp_path / "local")[0].read_bytes()
+
+
+@pytest.mark.slow
+def test_a_scheduler_lost_part_way_is_reported(grid, tmp_path, cluster):
+    address, (scheduler, *_) = cluster
+    with pytest.raises(workers.RunError, match="give the same command again"):
+        run_sweep(grid(), tmp_path / "out", address, lambda done, _: done == 2 and scheduler.kill())
+
+
+def test_an_unreachable_scheduler_gets_one_message(grid, tmp_path):
+    pytest.importorskip("distributed")
+    grid()
+    result = omicron(
+        "sweep", "grid.yaml", "--out", "out", "--scheduler", f"tcp://127.0.0.1:{free_port()}", cwd=tmp_path
+    )
+    assert_refused(result, "No Dask scheduler answered")
