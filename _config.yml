@@ -15,13 +15,26 @@ parse:
 html:
   use_multitoc_numbering: false
 
+# This extension would number the figures, and their captions already carry the papers' numbers.
+latex:
+  use_jupyterbook_latex: false
+
 sphinx:
-  extra_extensions:
-    - sphinx-mathjax-offline
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
   recursive_update: true
   config:
+    # Listed in full to leave out Thebe, whose script raises an error on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     numfig: false
@@ -30,6 +43,10 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_dmath_allow_digits: false
     autodoc_typehints: none
+    html_context:
+      default_mode: auto
+    # Summaries are fetched, which a browser refuses for a book opened from disk.
+    html_show_search_summary: false
     html_copy_source: false
     html_theme_options:
       navbar_persistent: []

@@ -25,10 +25,9 @@ from omicron_china.inputs.claims import claims
 from omicron_china.methods.growth import growth_between, growth_rate
 from omicron_china.methods.mcmc import summarise
 
+counts = fit.official_cases()
 if run.file:
     counts = read_counts(run.file, [run.column], date_order=run.date_order).iloc[:, 0]
-else:
-    counts = fit.official_cases()
 if run.file or run.growth_from or run.growth_until:
     growth = growth_between(counts, run.growth_from, run.growth_until)
 else:

@@ -10,7 +10,7 @@ import pytest
 from helpers import BIN, ROOT, assert_refused, omicron
 from omicron_china.book.pairing import paired_text
 
-NOTEBOOK = """
+NOTEBOOK = """\
 # %% [markdown]
 # # A toy
 

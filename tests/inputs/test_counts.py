@@ -64,6 +64,7 @@ SAME_AS_CLEAN = {
     "newest first": HEADER + "\n".join(ROWS.split()[::-1]),
     "month first": HEADER + "3/11/22,1234,0\n3/12/22,12,3\n3/13/22,700,1",
     "serial dates": HEADER + "44631,1234,0\n44632,12,3\n44633,700,1",
+    "units row": HEADER + ",people,people\n" + ROWS,
     "totals row": HEADER + ROWS + "Total,1946,4\nSource: the ministry\n",
     "chinese totals row": HEADER + ROWS + "合计,1946,4",
     "unlabelled totals row": HEADER + ROWS + ',"1,946",4',

@@ -88,7 +88,7 @@ def test_somebody_elses_table_is_not_replaced(grid, tmp_path):
     ("text", "message"),
     [
         ("r0: [2, 3, -1]", "r0 = '-1'"),
-        ("ro: [2]", "Did you mean 'r0'"),
+        ("R0: [2]", "Did you mean 'r0'"),
         ("r0: []", "no values"),
         ("r0: [2, 2.0]", "twice"),
         ("seed: [1, 2]", "seed"),

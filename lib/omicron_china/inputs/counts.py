@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import Any, Literal
 
@@ -60,7 +60,7 @@ def read_counts(path: str | Path, columns: Sequence[str] | None = None, **choice
     sheet = read_sheet(path, reading.encoding)
     header, dated = _find_header(sheet, reading.date_column)
     names = [column_name(cell) for cell in sheet.rows[header]]
-    body = _without_footer(sheet.below(header), dated)
+    body = _without_footer(_without_units(sheet.below(header)), dated)
     if not body:
         raise sheet.error("no row under the header has a date. Write dates as 2022-03-05.")
     days = read_dates(sheet, names[dated], _column(body, dated), reading.date_order)
@@ -123,6 +123,11 @@ def _find_header(sheet: Sheet, date_column: str | None) -> tuple[int, int]:
     if named:
         return named[0]
     raise sheet.error("it needs a header row, a column of dates such as 2022-03-05, and counts.")
+
+
+def _without_units(body: dict[int, list[str]]) -> dict[int, list[str]]:
+    """Drop rows of words between the header and the first day, such as units."""
+    return dict(dropwhile(lambda row: not re.search(r"\d", "".join(row[1])), body.items()))
 
 
 def _without_footer(body: dict[int, list[str]], dated: int) -> dict[int, list[str]]:

@@ -43,9 +43,9 @@ def peak_ratio(projection: Projection) -> pd.Series:
     return peak(projection, "icu") / projection.beds["icu"]
 
 
-def shortage_days(projection: Projection, short_by: float = 0) -> int:
-    """Return the days on which median ICU demand exceeds capacity by more than ``short_by`` beds."""
-    return int((projection.curve("icu")["median"] > projection.beds["icu"] + short_by).sum())
+def shortage_days(projection: Projection) -> int:
+    """Return the days on which median ICU demand exceeds capacity."""
+    return int((projection.curve("icu")["median"] > projection.beds["icu"]).sum())
 
 
 def unfinished(projection: Projection) -> bool:
