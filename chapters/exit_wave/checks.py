@@ -50,7 +50,9 @@ page.table(
     "refits",
     table,
     "Transmission from 7 December, the share with symptoms, and the percentage infected.",
-    shown=interval_table(table, "fit", "quantity"),
+    shown=interval_table(table, "fit", "quantity").set_axis(
+        ["β₃ (per day)", "f", "In December (%)", "By 31 December (%)"], axis=1
+    ),
 )
 page.show_convergence({f"**{name}**": wave.posterior for name, wave in waves.items()})
 

@@ -50,7 +50,7 @@ page.figure(
     """Most doses were many months old by December. Protection starts a week after a dose and then
     falls exponentially; it is summed over the dates of the doses.""",
     alt="Vaccine coverage near 90%, and immunity to infection falling below 1% by late 2022.",
-    stand_in="the efficacies are from Lau et al. (Nat Med 2023;29:348), which we infer the paper used.",
+    stand_in="the efficacies are from {cite:t}`lau2023`, which we infer the paper used.",
 )
 
 # %% [markdown]
@@ -79,7 +79,6 @@ page.figure(
 # ## What holds
 
 # %%
-page.show_convergence({"The main fit": main.posterior, "The fit from 28 October": earlier.posterior})
 first, last = (
     [wave.by_period["median"][p, "beta"] for wave in (main, earlier)] for p in analysis.PERIODS[::2]
 )
@@ -102,6 +101,7 @@ page.say(f"""
     5. **Table S2 does not show the shares that were fitted.** It gives all votes ({votes}); the
        fit weights them by province and joins the first two ({weighted}).
 """)
+page.show_convergence({"The main fit": main.posterior, "The fit from 28 October": earlier.posterior})
 
 # %% [markdown]
 # ## Change it

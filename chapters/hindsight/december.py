@@ -22,7 +22,7 @@ run = page.parameters
 
 # %%
 import pandas as pd
-from omicron_china.book.text import count, interval_table, number, ranged
+from omicron_china.book.text import count, interval_table, number
 from omicron_china.exit_wave import analysis, model
 from omicron_china.exit_wave.parameters import Analysis, Groups
 from omicron_china.hindsight import estimates, figures
@@ -54,7 +54,7 @@ before, after = (table.loc[name] for name in ("March, as published", "And Decemb
 # %%
 page.say(f"""
     Rerun with December's vaccination and growth, the March model gives
-    **{ranged(after.loc["deaths_millions"])} million deaths**, against its original
+    **{number(after["median"].deaths_millions)} million deaths**, against its original
     {number(before["median"].deaths_millions)} million. Two later national estimates are 1.4 million
     and, for ages 30+, 1.9 million, with wide intervals. The rerun's ICU peak is
     {number(after["median"].icu_peak_ratio)} times the capacity of 2020, against
@@ -102,7 +102,9 @@ page.figure(
 page.table(
     "december_outcomes",
     table,
-    "Medians and 95% ranges. The attack rate counts first infections only.",
+    """Medians and 95% ranges, which leave out error in the risks of death. The attack rate counts
+    first infections only. Each simulation's own ICU peak is used, which is a little above the peak
+    of the median curve.""",
     shown=interval_table(table.rename(rerun.LABELS), "outcome", "run"),
 )
 

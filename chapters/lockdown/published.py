@@ -14,6 +14,10 @@ gamma = 0.63  # Chance of recovering undetected [per day]
 tau1 = 0.10  # Chance of detection before blanket testing [per day]
 tau2 = 0.16  # Chance of detection with blanket testing [per day]
 q = 0.27  # People still exposed under lockdown [share]
+latent_pudong = None  # Latent in Pudong on 19 March; none fits it [people]
+latent_puxi = None  # Latent in Puxi on 19 March; none fits it [people]
+infectious_pudong = None  # Infectious in Pudong on 19 March; none fits it [people]
+infectious_puxi = None  # Infectious in Puxi on 19 March; none fits it [people]
 surge_detection = 0.198  # Chance of detection on 22-27 April, for Fig. 4 [per day]
 replicates = 200  # Simulations behind each range
 seed = 1  # Random seed
@@ -50,7 +54,8 @@ page.say(f"""
 page.figure(
     "hu_fig3",
     figures.whole_outbreak(mean, simulated, fit.PAPER_FITS_UNTIL),
-    "The model against all 100 days. The paper fitted only the days before the dotted line. The simulations' range is barely wider than the line.",
+    """The model against all 100 days. The paper fitted only the days before the dotted line. The
+    simulations' range is barely wider than the line.""",
     alt="Modelled and reported daily cases in Shanghai, Pudong and Puxi from March to June.",
 )
 
@@ -94,9 +99,9 @@ page.table("hu_table1", residents, "The population of each bank.")
 
 # %%
 page.say(f"""
-    The paper does not give its starting values. We hold the other parameters fixed and fit those
-    four to 19 March–21 April: {theta[8]:,.0f} latent and {theta[10]:,.0f} infectious in Pudong,
-    and {theta[9]:,.0f} and {theta[11]:,.0f} in Puxi.
+    The paper does not give its four starting values. Unless you set them, we hold the other
+    parameters fixed and fit them to 19 March–21 April. They are {theta[8]:,.0f} latent and
+    {theta[10]:,.0f} infectious in Pudong, and {theta[9]:,.0f} and {theta[11]:,.0f} in Puxi.
 """)
 
 # %%

@@ -122,7 +122,13 @@ page.figure(
     alt="Twelve panels of admissions and deaths by day, vaccination status and age.",
     stand_in=assumed if own else "",
 )
-page.table("totals", totals.round().rename_axis("total"), "Totals and peaks over the simulations.")
+rounded = totals.round().rename_axis("total")
+page.table(
+    "totals",
+    rounded,
+    "Totals and peaks: the simulations' median and 95% range.",
+    shown=rounded.rename(burden.TOTALS),
+)
 
 # %% [markdown]
 # ## Published beside computed

@@ -63,8 +63,11 @@ page.figure(
 # - **Distancing.** Remove the contacts made at school, or at school and work, for the whole
 #   period. Or cut all contacts alike, to a lower R.
 #
-# The first two make infection less dangerous. The third mostly makes it come later, and the
-# projection stops on a fixed day. Where the table says that a wave is cut off, its total is not
+# Under the baseline's efficacies the two boosters prevent admission and death equally, so the type
+# of booster matters only under [high immune escape](sensitivity.ipynb).
+#
+# Vaccines and antivirals make infection less dangerous. Distancing mostly makes it come later, and
+# the projection stops on a fixed day. Where the table says that a wave is cut off, its total is not
 # final: [What holds](findings.ipynb) runs those waves to their end.
 
 # %%

@@ -20,7 +20,7 @@ page = Page("severity/groups", ByGroup, globals())
 run = page.parameters
 
 # %%
-from omicron_china.book.text import interval_table, number, plain, ranged
+from omicron_china.book.text import interval_table, number, plain, ranged_percent
 from omicron_china.inputs.claims import claims, published_value
 from omicron_china.severity import figures, groups, overall, published
 
@@ -116,7 +116,7 @@ page.say(f"""
        [the lockdown paper disputes](../hindsight/disagreements.ipynb).
     2. **The severe counts are inconsistent.** The published sCSR needs about {needed:,.0f} severe
        cases; the reported count, scaled to 30 June, is {counts.severe:,.0f}. The journal version
-       (Emerg Microbes Infect 2022;11:2800) raises the ISR to 0.27% but keeps the severe rate.
+       {{cite:p}}`chen2022journal` raises the ISR to 0.27% but keeps the severe rate.
     3. **The infection rate of 2.74 per 100 includes the kit's correction,** though the Methods
        divide reported counts. Those give {100 * counts.infections / overall.population().sum():.2f};
        with the correction we get {rates["median"].iloc[0]:.2f}.
@@ -125,7 +125,7 @@ page.say(f"""
        {elderly.iloc[1]:.2f} million people aged 60–79 where the census has {elderly.iloc[2]:.2f}
        million. On the census they would give {implied["Deaths on the census"].sum():.0f} deaths.
     5. **The ratios' intervals leave out sampling error.** With it, the IFR of
-       {ranged(ratios.loc["IFR"])}% becomes {ranged(sampled.loc["IFR"])}%.
+       {ranged_percent(ratios.loc["IFR"])} becomes {ranged_percent(sampled.loc["IFR"])}.
     6. **The "approximately 10-fold" protection at 80+ is {unvaccinated / vaccinated:.1f}-fold,** and
        is a crude ratio. The frailest may be the least likely to be vaccinated, so not all of it need
        be the vaccine's doing.

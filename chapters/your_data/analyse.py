@@ -34,7 +34,7 @@ outbreak = read_outbreak(run)
 
 # %%
 from omicron_china.book import charts
-from omicron_china.book.text import interval_table, plain, ranged
+from omicron_china.book.text import interval_table, plain, ranged_percent
 from omicron_china.your_data import analysis
 
 results = analysis.analyse(outbreak, run)
@@ -46,7 +46,7 @@ fatality = results.ratios.get("Fatality ratio")
 # %%
 page.say(f"""
     {source} has {totals} from {counts.index[0]:%Y-%m-%d} to {counts.index[-1]:%Y-%m-%d}.
-    {f"Adjusted for delay, the fatality ratio is **{ranged([100 * p for p in fatality])}%**." if fatality else ""}
+    {f"Adjusted for delay, the fatality ratio is **{ranged_percent([100 * p for p in fatality])}**." if fatality else ""}
     {f"The growth rate is {results.growth}." if results.growth else ""}
 """)
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from omicron_china import InputError
 from omicron_china.lockdown import analysis, fit, likelihood, model
-from omicron_china.lockdown.parameters import Estimates, Measures
+from omicron_china.lockdown.parameters import Estimates, Measures, PublishedRun
 from scipy import stats
 
 SCHEDULE = model.schedule_of(Measures())
@@ -54,6 +54,13 @@ def test_the_differential_equations_approach_the_recursion_when_rates_are_slow()
     )
     with pytest.raises(InputError, match="infinite rate"):
         model.continuous_cases(fit.with_initial_values(Estimates()), SCHEDULE)
+
+
+@pytest.mark.parametrize("given", [{"latent_puxi": 0}, dict.fromkeys(model.INITIAL, 1500)])
+def test_initial_values_that_are_given_are_kept_and_the_rest_fitted(given):
+    theta = dict(zip(model.NAMES, fit.with_initial_values(PublishedRun(**given)), strict=True))
+    assert {name: theta[name] for name in given} == given
+    assert theta["infectious_puxi"] > 1000
 
 
 def test_the_kalman_filter_matches_the_simulators_joint_distribution():

@@ -10,7 +10,7 @@ from omicron_china.book import style
 from omicron_china.book.notebooks import Notebook
 from omicron_china.book.scorecard import Records, tally
 from omicron_china.book.staging import figure_directive
-from omicron_china.book.text import as_argument, computed_text, plain, to_csv
+from omicron_china.book.text import as_argument, computed_text, plain, to_csv, unbroken
 from omicron_china.inputs import bundled
 from omicron_china.inputs.claims import DIFFERS, PAPERS, REPRODUCED, claims, exhibits, paper_of
 from omicron_china.inputs.limits import LIMITS
@@ -30,7 +30,7 @@ def fill_pages(source: Path, card: pd.DataFrame, records: Records, notebooks: li
     templates = jinja2.Environment(
         undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
-    templates.filters.update(plain=plain, as_argument=as_argument)
+    templates.filters.update(plain=plain, unbroken=unbroken, as_argument=as_argument)
     context = {
         "claims": {row["id"]: row for row in card.to_dict("records")},
         "papers": list(PAPERS.values()),

@@ -6,11 +6,13 @@ import json
 import math
 import os
 import re
+from datetime import date
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from omicron_china.book.notebooks import assignments, find_notebook
-from omicron_china.book.text import as_argument, computed_text, number, plain, run_command, to_csv
+from omicron_china.book.text import as_argument, computed_text, number, plain, run_command, to_csv, unbroken
 from omicron_china.inputs import claims as published
 from omicron_china.inputs.errors import unknown_name
 from omicron_china.inputs.parameters import Parameters
@@ -53,10 +55,16 @@ class Page(Generic[P]):
     def show_convergence(self, fits: dict[str, Any]) -> None:
         """Report each MCMC fit's diagnostics, as a warning if any has not converged."""
         report = "\n".join(f"- {name} {fit}" for name, fit in fits.items())
-        if all(fit.converged for fit in fits.values()):
-            self.say(report)
-        else:
+        if not all(fit.converged for fit in fits.values()):
             self.warn(f"Some results on this page cannot be relied on.\n\n{report}")
+        elif len(fits) > 2:
+            r_hat, ess = max(fit.r_hat for fit in fits.values()), min(fit.ess for fit in fits.values())
+            self.say(
+                f"All {len(fits)} fits have converged: among them, the largest R-hat is {r_hat:.3f} "
+                f"and the smallest effective sample size is {ess:,.0f}."
+            )
+        else:
+            self.say(" ".join(f"{name} {fit}" for name, fit in fits.items()))
 
     def figure(
         self, name: str, drawn: "tuple[Figure, pd.DataFrame]", caption: str, alt: str, stand_in: str = ""
@@ -129,7 +137,7 @@ class Page(Generic[P]):
             ours = computed_text(found["computed"], found["low"], found["high"])
             badge = f'<span class="verdict {verdict}">{verdict}</span>'
             quantity = f'<span id="{name}">{quantity}</span>'
-            rows.append([quantity, claim.printed, ours, claim.basis, badge][: len(heads)])
+            rows.append([quantity, *map(unbroken, (claim.printed, ours, claim.basis)), badge][: len(heads)])
             if verdict == published.DIFFERS:
                 reasons.setdefault(found["reason"], []).append(claim.quantity)
         notes = [f"**{'; '.join(which)}.** {reason}" for reason, which in reasons.items()]
@@ -146,8 +154,11 @@ class Page(Generic[P]):
         for name, item in self.notebook.parameters.items():
             value = getattr(self.parameters, name)
             text = value.name if isinstance(value, Path) else as_argument(values[name])
+            shown = unbroken(text) if isinstance(value, date) else plain(text)
             unit = f" ({item.unit})" if item.unit else ""
-            rows.append(f"| `{name}` | {plain(text)} | {plain(item.meaning + unit)} |")
+            rows.append(
+                f"| `{name}` | {shown} | {plain(item.meaning + unit)} |"
+            )
         command = f"```bash\n{run_command(self.notebook.name, example)}\n```"
         self.say("\n".join([*rows, "", "To change one and get this page again:", "", command]))
 
@@ -204,5 +215,6 @@ def _html(frame: "pd.DataFrame") -> str:
         return number(value)
 
     with pd.option_context("display.max_colwidth", None):
-        text = frame.astype(object).map(cell)
-        return text.to_html(index=False, border=0, justify="left", classes="table mathjax_ignore")
+        text = frame.astype(object).map(lambda value: unbroken(escape(cell(value))))
+        text = text.rename(columns=lambda name: escape(str(name)))
+        return text.to_html(index=False, border=0, escape=False, classes="table mathjax_ignore")

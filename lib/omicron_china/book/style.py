@@ -30,6 +30,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.axisbelow": True,
+    "figure.constrained_layout.h_pad": 0.07,
     "font.size": 10,
     "grid.color": PALE,
     "image.cmap": "cividis",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+_HYPHENATED = re.compile(r"(?<![\w(.,%])[\w(.,%]+(?:[–-][\w.,%)]+)+")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -16,6 +17,11 @@ def plain(text: object) -> str:
     """Escape text so that Markdown shows it and does not act on it."""
     one_line = " ".join(str(text).split())
     return re.sub(r"[\\`*_{}\[\]<>#|$&~!@:]", lambda mark: f"&#{ord(mark[0])};", one_line)
+
+
+def unbroken(html: str) -> str:
+    """Keep a table cell's ranges, dates and hyphenated words from breaking across lines."""
+    return _HYPHENATED.sub(r'<span class="unbroken">\g<0></span>', html)
 
 
 def number(value: float, figures: int = 3) -> str:
@@ -53,6 +59,12 @@ def computed_text(value: float, low: float, high: float) -> str:
     """Write a computed value, with its interval if it has one."""
     middle = number(value, 4)
     return middle if math.isnan(low) else f"{middle} ({number(low, 4)}–{number(high, 4)})"
+
+
+def ranged_percent(values: Any) -> str:
+    """Write a percentage followed by its low and high, as "1.5% (1.2–1.9%)"."""
+    middle, low, high = map(number, values)
+    return f"{middle}% ({low}–{high}%)"
 
 
 def percent(value: float) -> str:

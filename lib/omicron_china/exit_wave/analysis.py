@@ -120,7 +120,8 @@ def compare(waves: dict[str, Wave]) -> pd.DataFrame:
     tables = {}
     for name, wave in waves.items():
         outcomes = wave.outcomes()[["december_attack", "attack_by_31_december"]]
-        tables[name] = summarise(wave.draws[["beta3", "f"]].join(outcomes))
+        fitted = wave.posterior.subsample(10_000)[["beta3", "f"]]
+        tables[name] = pd.concat([summarise(fitted), summarise(outcomes)])
     return pd.concat(tables, names=["fit", "quantity"])
 
 

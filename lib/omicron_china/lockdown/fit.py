@@ -29,7 +29,8 @@ def counts_until(day: date) -> np.ndarray:
 def with_initial_values(estimates: Estimates) -> np.ndarray:
     """Return ``theta`` for these estimates. The paper omits the four initial values, so they are fitted.
 
-    The fit is by Poisson likelihood, with the measures as they really were.
+    The fit is by Poisson likelihood, with the measures as they really were. Any initial value
+    that ``estimates`` gives is kept.
     """
     rates = [getattr(estimates, name) for name in Estimates.model_fields]
     cases, schedule = counts_until(PAPER_FITS_UNTIL), model.schedule_of(Refit())
@@ -38,7 +39,9 @@ def with_initial_values(estimates: Estimates) -> np.ndarray:
         expected = model.mean_course(np.array([*rates, *1000 * thousands]), schedule, len(cases))[0]
         return float(special.kl_div(cases, expected + 1e-9).sum())
 
-    best = optimize.minimize(deviance, np.ones(4), bounds=[(0, 1000)] * 4, options={"ftol": 1e-13})
+    given = [getattr(estimates, name, None) for name in model.INITIAL]
+    bounds = [(0, 1000) if people is None else (people / 1000,) * 2 for people in given]
+    best = optimize.minimize(deviance, np.ones(4), bounds=bounds, options={"ftol": 1e-13})
     return np.array([*rates, *1000 * best.x])
 
 

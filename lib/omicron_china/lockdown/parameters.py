@@ -12,6 +12,7 @@ FIRST_DAY, LAST_DAY = date(2022, 3, 19), date(2022, 6, 26)
 
 Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY)]
 Chance = Annotated[float, Field(ge=0.001, le=1)]
+People = Annotated[float, Field(ge=0, le=1_000_000)]
 
 
 class Measures(Parameters):
@@ -47,6 +48,10 @@ class Estimates(Parameters):
 class PublishedRun(Estimates, Measures):
     """The parameters of the page that runs Table 3 forward."""
 
+    latent_pudong: People | None = None
+    latent_puxi: People | None = None
+    infectious_pudong: People | None = None
+    infectious_puxi: People | None = None
     surge_detection: Chance = 0.198
     replicates: Replicates = 200
     seed: Seed = 1

@@ -11,6 +11,8 @@ from omicron_china.projection.simulation import Projection, simulate
 from omicron_china.projection.tables import YOUNGEST
 
 SEVERE = {"ward_admissions": "Ward admissions", "icu_admissions": "ICU admissions", "deaths": "Deaths"}
+TOTALS = {"infections": "Infections", "symptomatic": "Symptomatic cases"} | SEVERE
+TOTALS |= {"peak_ward": "Ward beds at the peak", "peak_icu": "ICU beds at the peak"}
 BANDS = {"0-2": 0, "3-11": 3, "12-17": 12, "18-59": 18, "60+": 60}
 _BAND_STARTS = np.searchsorted(YOUNGEST, list(BANDS.values()))
 

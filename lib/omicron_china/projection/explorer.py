@@ -5,7 +5,7 @@ from html import escape
 
 import pandas as pd
 
-from omicron_china.book.text import as_argument, count, number, ranged
+from omicron_china.book.text import as_argument, count, number
 from omicron_china.projection.measures import CHOICES
 
 
@@ -19,7 +19,7 @@ def explorer(grid: pd.DataFrame, curves: pd.DataFrame) -> str:
             " The wave is still under way on the last day, so these are not its final figures."
             * row.unfinished
         )
-        deaths = ranged((row.deaths, row.deaths_low, row.deaths_high), count)
+        deaths = f"{count(row.deaths)} (95% range {row.deaths_low:,.0f} to {row.deaths_high:,.0f})"
         scenarios.append({
             "choice": {name: as_argument(row[name]) for name in CHOICES},
             "summary": f"ICU demand peaks at {number(ratio)} times capacity, {verdict}. Deaths: {deaths}.{cut_off}",

@@ -30,7 +30,8 @@ def stratified_ratios(
     """Return each group's ratios and rates in %, with 95% intervals for sampling error.
 
     Args:
-        table: A row a group, with ``LABELS`` and ``COUNTS`` as they stood on one day. If it has
+        table: A row for each ``group`` and ``vaccination``, with its ``population``,
+            ``infections``, ``severe`` and ``deaths`` as they stood on one day. If it has
             ``final_deaths``, the severe rate is scaled to the outbreak's end, group by group.
         curve: Daily infections up to that day. Every group is taken to share its timing.
         severe_delay: The pmf of days from infection to severe illness.
