@@ -46,6 +46,13 @@ def test_bad_input_gets_one_message_before_any_work(tmp_path, arguments, words):
     assert [path.name for path in tmp_path.iterdir()] == ["gap.csv"]
 
 
+def test_a_table_past_a_limit_is_refused_before_a_kernel_starts(tmp_path):
+    (tmp_path / "long.csv").write_text("age_group,population\n" + "0-2,1\n" * 100_001)
+    result = omicron("run", "projection/baseline", "-p", "population_file", "long.csv", cwd=tmp_path)
+    assert_refused(result, "long.csv", "the limit is 100,000")
+    assert not (tmp_path / "_build").exists()
+
+
 def test_plain_papermill_refuses_a_misspelt_name_before_computing(tmp_path):
     command = [
         BIN / "papermill",

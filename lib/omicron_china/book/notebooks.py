@@ -9,6 +9,7 @@ from typing import Any
 
 from omicron_china.inputs.bundled import CHAPTERS, ROOT
 from omicron_china.inputs.errors import InputError, unknown_name
+from omicron_china.inputs.files import read_sheet
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,12 @@ class Notebook:
         self.check_names(edits)
         namespace = {name: item.default for name, item in self.parameters.items()} | edits
         exec(self._opening_cells()[1], namespace)
-        checked = namespace["page"].parameters.model_dump(mode="json")
+        parameters = namespace["page"].parameters
+        # A file that is past a limit, or no table at all, is refused without starting a kernel.
+        for _, value in parameters:
+            if isinstance(value, Path):
+                read_sheet(value, getattr(parameters, "encoding", None))
+        checked = parameters.model_dump(mode="json")
         return {name: checked[name] for name in edits}
 
     def _opening_cells(self) -> tuple[str, str]:

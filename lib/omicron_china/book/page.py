@@ -156,9 +156,7 @@ class Page(Generic[P]):
             text = value.name if isinstance(value, Path) else as_argument(values[name])
             shown = unbroken(text) if isinstance(value, date) else plain(text)
             unit = f" ({item.unit})" if item.unit else ""
-            rows.append(
-                f"| `{name}` | {shown} | {plain(item.meaning + unit)} |"
-            )
+            rows.append(f"| `{name}` | {shown} | {plain(item.meaning + unit)} |")
         command = f"```bash\n{run_command(self.notebook.name, example)}\n```"
         self.say("\n".join([*rows, "", "To change one and get this page again:", "", command]))
 

@@ -34,7 +34,7 @@ def stage_notebook(executed: Path, target: Path, download: str, alone: bool = Fa
     if alone:
         prose = [cell for cell in cells if cell.cell_type == "markdown"]
         for cell in prose:
-            cell.source = _LINK_TO_PAGE.sub(r"\1", cell.source)
+            cell.source = _LINK_TO_PAGE.sub(r"<em>\1</em>", cell.source)
         if any("{cite" in cell.source for cell in prose):
             cells.append(new_markdown_cell(_BIBLIOGRAPHY))
     notebook.cells = cells

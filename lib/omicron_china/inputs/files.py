@@ -200,7 +200,7 @@ def _check_workbook_size(content: bytes) -> None:
                 with archive.open(part) as file:
                     rows = cells = 0
                     while block := file.read(1 << 20):
-                        rows += block.count(b"row>")
-                        cells += block.count(b"c>")
+                        rows += block.count(b"/row>") + block.count(b":row>")
+                        cells += block.count(b"/c>") + block.count(b":c>")
                 _within("rows", rows - 1, MAX_ROWS)
                 _within("cells", cells, MAX_CELLS)

@@ -81,7 +81,8 @@ def who_falls_ill(projection: Projection) -> Drawn:
             )
         totals = 10 * burden.rates_by_band(projection, outcome).drop("All")
         by_both.hlines(totals.index, totals.low, totals.high, color=style.INK, linewidth=1.1)
-        by_both.set(xlabel="Per 10,000 that age", ylim=(len(BANDS) - 0.4, -0.6), xlim=(0, None))
+        by_both.set(xlabel="Per 10,000 that age", ylim=(len(BANDS) - 0.4, -0.6))
+        by_both.set_xlim(0, max(by_both.get_xlim()[1], 0.1))
         titles += ["Each day", "By status", "By age", "By both"]
         both = pd.DataFrame(
             {"median": rates.ravel()}, [f"{band}, {status}" for band in BANDS for status in STATUSES]
