@@ -103,6 +103,12 @@ def test_the_scorecard_filters_and_links_to_the_number(visit):
     expect(page.locator(":target")).to_contain_text("sCSR")
 
 
+def test_the_scorecard_shows_its_verdicts_on_a_phone(visit):
+    page = visit("scorecard")
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.locator(".scorecard .wide").evaluate("table => table.scrollWidth <= table.clientWidth")
+
+
 def test_search_finds_a_chapter(visit):
     page = visit("index")
     page.locator(".search-button__button:visible").first.click()
