@@ -99,13 +99,15 @@ page.figure(
     "The two reruns at December's growth, beside the exit-wave fit: medians and 95% ranges.",
     alt="Daily infections and ICU demand through December and January in the two reruns.",
 )
+in_whole_days = table.copy()
+in_whole_days.update(table.query("outcome in ['peak_day', 'wave_days']").round())
 page.table(
     "december_outcomes",
     table,
     """Medians and 95% ranges, which leave out error in the risks of death. The attack rate counts
     first infections only. Each simulation's own ICU peak is used, which is a little above the peak
     of the median curve.""",
-    shown=interval_table(table.rename(rerun.LABELS), "outcome", "run"),
+    shown=interval_table(in_whole_days.rename(rerun.LABELS), "outcome", "run"),
 )
 
 # %%

@@ -107,7 +107,7 @@ page.say(
     {count(totals["median"].ward_admissions)} ward admissions and
     {count(totals["median"].icu_admissions)} ICU admissions. People with no dose are
     {percent(unvaccinated)} of the population at the start and {percent(deaths_no_dose["median"])}
-    of the deaths. Those among them aged 60 or more are {percent(deaths_elderly["median"])}.
+    of the deaths. Those aged 60 or more with no dose are {percent(deaths_elderly["median"])} of all deaths.
     """
     if totals["median"].deaths
     else "Nobody dies in the median simulation, so the shares below rest on few people or none."
